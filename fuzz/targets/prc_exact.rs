@@ -1,0 +1,3 @@
+#![no_main]
+
+facetry_fuzz::target!();
