@@ -56,6 +56,15 @@ impl Input {
         Self { bytes: bytes.into(), path: None, mapping: None }
     }
 
+    /// The same input without its map, so that the file may be overwritten while it is in use.
+    #[must_use]
+    pub fn into_memory(self) -> Self {
+        match self.mapping {
+            Some(_) => Self { bytes: Bytes::copy_from_slice(&self.bytes), mapping: None, ..self },
+            None => self,
+        }
+    }
+
     /// The content.
     pub fn bytes(&self) -> &Bytes {
         &self.bytes

@@ -239,6 +239,18 @@ impl<W: Write + Seek> Writer<W> {
     }
 }
 
+impl Writer<io::Empty> {
+    /// Finishes a [spooling](Self::spooling) writer into an output that did not exist at its start.
+    pub fn finish_into<W: Write + Seek>(self, out: W, report: &mut Report) -> Result<W> {
+        if matches!(self.destination, Destination::Direct { .. }) {
+            return Err(Error::usage("only a spooling writer keeps its frames until the end"));
+        }
+        let Self { ends, boxes, trailing, positions, largest_radius, cells, .. } = self;
+        let empty = Writer::to(out, self.version, self.destination);
+        Writer { ends, boxes, trailing, positions, largest_radius, cells, ..empty }.finish(report)
+    }
+}
+
 fn counted(count: usize) -> Result<u32> {
     u32::try_from(count).map_err(|_| Error::unsupported("MMPLD counts only up to 4 billion"))
 }
