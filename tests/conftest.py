@@ -9,6 +9,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 
+# The interpreters that tests start find the package where `scripts/python-build` left it.
+os.environ["PYTHONPATH"] = str(ROOT / "python")
+
 
 class Facetry:
     """The program, run in a test's own folder."""

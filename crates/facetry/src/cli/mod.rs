@@ -3,6 +3,7 @@
 mod arguments;
 mod bom;
 mod commands;
+pub mod embedding;
 mod flags;
 mod masks;
 mod progress;

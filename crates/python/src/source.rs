@@ -1,0 +1,120 @@
+//! An input, and the commands on it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use facetry::{Document, Input, Outcome, Result};
+use facetry_base::Bytes;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+
+use crate::errors::json;
+use crate::work::{Call, locked};
+
+/// The files written, and the report as JSON.
+pub(crate) type Written = (Vec<PathBuf>, String);
+
+pub(crate) fn written(outcome: Outcome) -> Result<Written> {
+    Ok((outcome.written, json(&outcome.report)?))
+}
+
+#[derive(FromPyObject)]
+pub(crate) enum Origin {
+    Content(PyBackedBytes),
+    File(PathBuf),
+}
+
+/// An input. Each command takes its options as flags of the command line.
+#[pyclass(frozen, module = "facetry._native")]
+pub(crate) struct Source {
+    pub(crate) input: Input,
+    /// The last document, for the next command with the same flags. A running command holds it.
+    idle: Mutex<Option<Opened>>,
+}
+
+struct Opened {
+    words: Vec<OsString>,
+    call: Call,
+    document: Document,
+}
+
+impl Source {
+    fn command<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        words: Vec<OsString>,
+        work: impl FnOnce(&Document) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let idle = locked(&self.idle).take_if(|opened| opened.words == words);
+        let (call, document) = match idle {
+            Some(Opened { call, document, .. }) => (call, Some(document)),
+            None => (Call::new(py, &words)?, None),
+        };
+        let input = self.input.clone();
+        let (value, document) = call.run(py, move |call| {
+            let document = document.map_or_else(|| Document::new(input, &call.options), Ok)?;
+            Ok((work(&document)?, document))
+        })?;
+        // The one before is dropped after the lock is released.
+        let _before = locked(&self.idle).replace(Opened { words, call, document });
+        Ok(value)
+    }
+}
+
+#[pymethods]
+impl Source {
+    /// A file of up to `copied_size` bytes is read at once, and a larger one is mapped.
+    #[new]
+    fn new(py: Python<'_>, origin: Origin, copied_size: usize) -> PyResult<Self> {
+        let input = match origin {
+            Origin::Content(bytes) => Input::from_bytes(Bytes::from_owner(bytes)),
+            Origin::File(path) => Call::new(py, &[])?.run(py, move |_| {
+                let input = Input::open(path)?;
+                Ok(if input.bytes().len() <= copied_size { input.into_memory() } else { input })
+            })?,
+        };
+        Ok(Self { input, idle: Mutex::new(None) })
+    }
+
+    /// The format's name and version.
+    fn open(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(&str, Option<String>)> {
+        self.command(py, words, |document| Ok((document.format().name(), document.version())))
+    }
+
+    fn convert(&self, py: Python<'_>, path: PathBuf, words: Vec<OsString>) -> PyResult<Written> {
+        self.command(py, words, |document| written(document.convert(path)?))
+    }
+
+    fn section(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        steps: bool,
+        exaggeration: Option<f64>,
+        words: Vec<OsString>,
+    ) -> PyResult<Written> {
+        let (input, mut call) = (self.input.clone(), Call::new(py, &words)?);
+        (call.options.masks.steps, call.options.masks.exaggeration) = (steps, exaggeration);
+        call.run(py, |call| written(Document::new(input, &call.options)?.section(path)?.1))
+    }
+
+    fn info(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<String> {
+        self.command(py, words, |document| json(&document.info()?))
+    }
+
+    fn validate(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<String> {
+        self.command(py, words, |document| json(&document.validate()?))
+    }
+
+    fn html(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(String, String)> {
+        self.command(py, words, |document| {
+            let (page, report) = document.to_html()?;
+            Ok((page, json(&report)?))
+        })
+    }
+
+    fn __deepcopy__(slf: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        slf
+    }
+}
