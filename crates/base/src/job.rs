@@ -1,6 +1,7 @@
 //! The bounds, progress and cancelling that all steps of one piece of work share.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -38,6 +39,11 @@ pub trait Progress: Send + Sync {
 
     /// Some steps of the current stage are done.
     fn advance(&self, _steps: u64) {}
+
+    /// The result depends on this file besides the input, or on one that was not found.
+    ///
+    /// It is said before the file is read, and perhaps more than once.
+    fn refers_to(&self, _file: Option<&Path>) {}
 
     /// Whether work should stop at the next step.
     fn is_cancelled(&self) -> bool {
@@ -88,6 +94,11 @@ impl Job {
     /// Whether damage is passed over.
     pub fn keep_going(&self) -> bool {
         self.keep_going
+    }
+
+    /// See [`Progress::refers_to`].
+    pub fn refers_to(&self, file: Option<&Path>) {
+        self.progress.iter().for_each(|progress| progress.refers_to(file));
     }
 
     /// Passes over a damaged item if the job keeps going, and reports it as lost.

@@ -38,6 +38,7 @@ impl<'a> Source<'a> {
     /// Opens the file that `referrer` names, or says why not.
     pub(crate) fn open(&mut self, referrer: &Input, reference: &str) -> Result<Input, String> {
         let path = self.resolver.resolve(referrer.path(), reference);
+        self.job.refers_to(path.as_deref().ok());
         let path = path.map_err(|why| format!("{reference:?} {why}"))?;
         if !self.opened.contains_key(&path) {
             let input = Input::open(&path).map_err(|error| error.to_string())?;

@@ -53,7 +53,7 @@ impl<'a> Assembly<'a> {
         numbers.extend(input.path().and_then(|path| Some((path.canonicalize().ok()?, Some(0)))));
         let mut unvisited = 0..1;
         while !unvisited.is_empty() {
-            let wanted = assembly.resolve_references(unvisited.clone(), report);
+            let wanted = assembly.resolve_references(unvisited.clone(), job, report);
             let paths = wanted.iter().map(|(_, path)| path);
             let is_new = |path: &&PathBuf| {
                 !numbers.contains_key(*path) && numbers.insert(path.into(), None).is_none()
@@ -118,6 +118,7 @@ impl<'a> Assembly<'a> {
     fn resolve_references(
         &mut self,
         files: std::ops::Range<u32>,
+        job: &Job,
         report: &mut Report,
     ) -> Vec<((u32, u32), PathBuf)> {
         let mut resolver = std::mem::take(&mut self.resolver);
@@ -134,7 +135,9 @@ impl<'a> Assembly<'a> {
                     );
                 };
                 let path = known.entry(name).or_insert_with(|| {
-                    resolver.resolve(referrer, name).inspect_err(report_missing)
+                    let path = resolver.resolve(referrer, name).inspect_err(report_missing);
+                    job.refers_to(path.as_deref().ok());
+                    path
                 });
                 wanted.extend(path.iter().map(|path| ((number, place), path.clone())));
             }

@@ -11,8 +11,7 @@ const PANICKED: u8 = 101;
 /// Runs the command line. `launcher` starts another process of it.
 #[pyfunction]
 pub(crate) fn run_command(py: Python<'_>, launcher: Vec<OsString>, words: Vec<OsString>) -> u8 {
-    let _ = launcher;
-    py.detach(|| std::panic::catch_unwind(|| cli::run(words)).unwrap_or(PANICKED))
+    py.detach(|| std::panic::catch_unwind(|| cli::run_as(launcher, words)).unwrap_or(PANICKED))
 }
 
 /// The name of each flag, whether it takes no value, and whether it concerns reading.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
+use super::batch::{BatchFlags, OutputFlags};
 use super::flags::{General, Picture, Reading, Writing};
 
 /// Reads, checks, writes, shows and converts JT, PRC (3D PDF), MMPLD, MME and MEM files
@@ -32,22 +33,29 @@ pub(super) struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
-    /// Convert a file to another format
+    /// Convert a file, or many, to another format
+    #[command(override_usage = "\
+facetry convert [OPTIONS] <IN> <OUT>
+       facetry convert [OPTIONS] <IN>... --to <FORMAT> --out-dir <DIR>")]
     #[command(after_help = "\
 Examples:
   facetry convert assembly.jt assembly.glb
   facetry convert assembly.jt print.stl --units mm
   facetry convert assembly.jt light.glb --lod 2
-  facetry convert damaged.jt rescued.glb --keep-going")]
+  facetry convert damaged.jt rescued.glb --keep-going
+  facetry convert archive --to glb --out-dir web --report web.jsonl --resume")]
     Convert {
-        /// The file to read; its format is found from its content
-        #[arg(value_name = "IN")]
-        input: PathBuf,
-        /// The file to write; its format is that of its extension
-        #[arg(value_name = "OUT")]
-        output: PathBuf,
+        /// The file to read, then the file to write; with --out-dir, files and folders to read
+        ///
+        /// An input's format is found from its content, and the output's from its extension.
+        #[arg(value_name = "IN", required_unless_present = "files_from")]
+        paths: Vec<PathBuf>,
         #[command(flatten)]
         writing: Writing,
+        #[command(flatten)]
+        output: OutputFlags,
+        #[command(flatten)]
+        batch: BatchFlags,
         #[command(flatten)]
         picture: Picture,
         #[command(flatten)]
@@ -116,13 +124,17 @@ Examples:
 Examples:
   facetry info assembly.jt
   facetry info assembly.jt --tree
-  facetry info assembly.jt --json")]
+  facetry info assembly.jt --json
+  facetry info archive --report archive.jsonl")]
     Info {
-        /// The file to describe
-        file: PathBuf,
+        /// The files and folders to describe
+        #[arg(value_name = "FILE", required_unless_present = "files_from")]
+        paths: Vec<PathBuf>,
         /// Show only the structure, and decode no geometry
         #[arg(long)]
         tree: bool,
+        #[command(flatten)]
+        batch: BatchFlags,
         #[command(flatten)]
         reading: Reading,
     },
@@ -131,11 +143,14 @@ Examples:
     #[command(after_help = "\
 Examples:
   facetry validate assembly.jt
-  facetry validate parts/*.jt --json")]
+  facetry validate parts/*.jt --json
+  facetry validate archive --timeout 5m")]
     Validate {
-        /// The files to check
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
+        /// The files and folders to check
+        #[arg(value_name = "FILE", required_unless_present = "files_from")]
+        paths: Vec<PathBuf>,
+        #[command(flatten)]
+        batch: BatchFlags,
         #[command(flatten)]
         reading: Reading,
     },
@@ -205,4 +220,8 @@ Examples:
         /// The shell to print it for
         shell: clap_complete::Shell,
     },
+
+    /// Carry out a batch's orders; only facetry itself starts this
+    #[command(hide = true)]
+    Worker,
 }

@@ -8,40 +8,50 @@ use facetry_base::text::printable;
 use serde_json::json;
 
 use super::arguments::{Arguments, Command};
+use super::batch::{self, BatchFlags, Invocation, Verb};
 use super::flags::Reading;
 use super::terminal::Terminal;
-use super::{DONE, FAILED, clean_up_when_interrupted, tree};
-use crate::{Error, ErrorKind, Format, Options, Outcome, Report, Result, Severity, open};
+use super::{DONE, clean_up_when_interrupted, tree, validate};
+use crate::{Document, Error, Format, Options, Outcome, Result, open};
 
-pub(super) fn run(arguments: Arguments, terminal: &Terminal) -> Result<u8> {
+pub(super) fn run(command: Command, invocation: Invocation<'_>) -> Result<u8> {
+    let terminal = invocation.terminal;
     let options = |reading: Reading| {
         let mut options = Options { progress: terminal.progress(), ..Options::default() };
         reading.apply(&mut options);
         options
     };
-    match arguments.command {
-        Command::Convert { input, output, writing, picture, reading } => {
+    match command {
+        Command::Convert { paths, output, batch, .. } if output.out_dir.is_some() => {
+            return batch::run(Verb::Convert, paths, &batch, Some(&output), invocation);
+        }
+        Command::Convert { paths, batch, writing, picture, reading, .. } => {
+            let [input, output] = in_and_out(&paths, &batch)?;
             let mut options = options(reading);
             writing.apply(&mut options);
             picture.apply(&mut options);
-            convert(&input, &output, &options, terminal)?;
+            convert(input, output, &options, terminal)?;
         }
         Command::Render { file, output, picture, reading } => {
             let mut options = options(reading);
             picture.apply(&mut options);
             render(&file, &output, options, terminal)?;
         }
-        Command::Info { file, tree: false, reading } => {
-            let info = open(file, &options(reading))?.info()?;
-            terminal.diagnostics(&info.diagnostics);
-            terminal.result(&info, &info)?;
+        Command::Info { paths, tree, batch, reading } => {
+            let Some(file) = batch::lone_file(&paths, &batch) else {
+                let verb = if tree { Verb::Tree } else { Verb::Info };
+                return batch::run(verb, paths, &batch, None, invocation);
+            };
+            let document = open(file, &options(reading))?;
+            if tree { tree::show(&document, terminal)? } else { info(&document, terminal)? }
         }
-        Command::Info { file, tree: true, reading } => {
-            tree::show(&open(file, &options(reading))?, terminal)?;
+        Command::Validate { paths, batch, reading } => {
+            return match batch::lone_file(&paths, &batch) {
+                Some(file) => validate::one(file, &options(reading), terminal),
+                None => batch::run(Verb::Validate, paths, &batch, None, invocation),
+            };
         }
-        Command::Validate { files, reading } => {
-            return validate(&files, &options(reading), terminal);
-        }
+        Command::Worker => batch::worker::serve()?,
         Command::Dump { file, reading } => {
             let document = open(file, &options(reading))?;
             terminal.diagnostics(&terminal.print(|out| document.dump(out))?);
@@ -71,6 +81,26 @@ pub(super) fn run(arguments: Arguments, terminal: &Terminal) -> Result<u8> {
         }
     }
     Ok(DONE)
+}
+
+fn in_and_out<'a>(paths: &'a [PathBuf], batch: &BatchFlags) -> Result<[&'a Path; 2]> {
+    let error = match paths {
+        _ if *batch != BatchFlags::default() => {
+            Error::usage("the flags for many files need --out-dir")
+        }
+        [input, ..] if input.is_dir() => Error::usage("this is a folder").in_file(input),
+        [input, output] => return Ok([input, output]),
+        [_] => Error::usage("the file to write is missing"),
+        _ => Error::usage("there is more than one file to read"),
+    };
+    Err(error
+        .with_hint("give `IN OUT` for one file, or `IN... --to FORMAT --out-dir DIR` for many"))
+}
+
+fn info(document: &Document, terminal: &Terminal) -> Result<()> {
+    let info = document.info()?;
+    terminal.diagnostics(&info.diagnostics);
+    terminal.result(&info, &info)
 }
 
 fn convert(input: &Path, output: &Path, options: &Options, terminal: &Terminal) -> Result<()> {
@@ -103,44 +133,6 @@ fn show_outcome(outcome: &Outcome, text: &str, terminal: &Terminal) -> Result<()
     terminal.diagnostics(&outcome.report);
     let written: Vec<_> = outcome.written.iter().map(|path| path.to_string_lossy()).collect();
     terminal.result(&text, &json!({ "written": written, "diagnostics": outcome.report }))
-}
-
-fn validate(files: &[PathBuf], options: &Options, terminal: &Terminal) -> Result<u8> {
-    let (mut text, mut results, mut all_valid) = (String::new(), Vec::new(), true);
-    for file in files {
-        let report = match open(file, options).and_then(|document| document.validate()) {
-            Ok(report) => report,
-            Err(error) if error.kind() == ErrorKind::Usage => return Err(error),
-            Err(error) => unreadable(&error, terminal),
-        };
-        let valid = !(report.has_errors() || options.strict && report.has_losses());
-        all_valid &= valid;
-        let name = file.to_string_lossy();
-        let warned = report.iter().any(|found| found.severity == Severity::Warning);
-        let verdict = match (valid, warned) {
-            (false, _) => "invalid",
-            (true, true) => "valid, with warnings",
-            (true, false) => "valid",
-        };
-        // Writing to a string cannot fail.
-        let _ = writeln!(text, "{}: {verdict}", printable(&name));
-        for found in report.iter().filter(|found| terminal.shows(found)) {
-            let message = found.to_string();
-            let _ =
-                writeln!(text, "  {} [{}]: {}", found.severity, found.code, printable(&message));
-        }
-        results.push(json!({ "file": name, "valid": valid, "diagnostics": report }));
-    }
-    terminal.result(&text, &json!({ "valid": all_valid, "files": results }))?;
-    Ok(if all_valid { DONE } else { FAILED })
-}
-
-/// The report on a file that could not even be checked, which is also an error of the command.
-fn unreadable(error: &Error, terminal: &Terminal) -> Report {
-    terminal.error(error);
-    let mut report = Report::new();
-    report.failure("unreadable", error);
-    report
 }
 
 fn list_formats(terminal: &Terminal) -> Result<()> {

@@ -8,11 +8,11 @@ use clap::{Args, CommandFactory, Parser};
 use super::flags::{Picture, Reading, Writing};
 use crate::{Error, Options, Result};
 
-const THREADS: &str = "threads";
+pub(super) const THREADS: &str = "threads";
 
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
-struct Words {
+pub(super) struct Words {
     #[command(flatten)]
     writing: Writing,
     #[command(flatten)]

@@ -234,7 +234,7 @@ fn structure() -> impl TypedValueParser<Value = Structure> {
     ])
 }
 
-fn byte_count(text: &str) -> Result<u64, &'static str> {
+pub(super) fn byte_count(text: &str) -> Result<u64, &'static str> {
     let text = text.trim().to_ascii_uppercase();
     let number = text.trim_end_matches(char::is_alphabetic);
     let prefix = text[number.len()..].trim_end_matches('B').trim_end_matches('I');

@@ -9,9 +9,10 @@ use facetry_base::text::printable;
 use serde::Serialize;
 use serde_json::json;
 
+use super::failure::Failure;
 use super::progress::Bar;
 use crate::format::write_json;
-use crate::{Diagnostic, Error, Progress, Report, Result, Severity};
+use crate::{Error, Progress, Report, Result};
 
 pub(super) struct Terminal {
     json: bool,
@@ -23,6 +24,14 @@ impl Terminal {
     pub(super) fn new(json: bool, quiet: bool) -> Self {
         let bar = (!quiet && io::stderr().is_terminal()).then(Arc::default);
         Self { json, quiet, bar }
+    }
+
+    pub(super) fn is_json(&self) -> bool {
+        self.json
+    }
+
+    pub(super) fn is_quiet(&self) -> bool {
+        self.quiet
     }
 
     pub(super) fn progress(&self) -> Option<Arc<dyn Progress>> {
@@ -43,44 +52,44 @@ impl Terminal {
         Ok(value)
     }
 
-    pub(super) fn shows(&self, diagnostic: &Diagnostic) -> bool {
-        !self.quiet || diagnostic.severity == Severity::Error
+    /// Whether findings of this severity are printed.
+    pub(super) fn shows(&self, severity: &str) -> bool {
+        !self.quiet || severity == "error"
     }
 
     pub(super) fn diagnostics(&self, report: &Report) {
-        for diagnostic in report.iter().filter(|diagnostic| self.shows(diagnostic)) {
-            let color = match diagnostic.severity {
-                Severity::Error => AnsiColor::Red,
-                Severity::Warning => AnsiColor::Yellow,
-                _ => AnsiColor::Cyan,
-            };
-            self.say(&format!("{}: ", diagnostic.severity), color, &diagnostic.to_string());
+        for found in report {
+            self.finding(&found.severity.to_string(), &found.to_string());
         }
     }
 
-    pub(super) fn error(&self, error: &Error) {
-        self.say("error: ", AnsiColor::Red, &error.to_string());
-        for line in error.excerpt().unwrap_or_default().lines() {
+    pub(super) fn finding(&self, severity: &str, message: &str) {
+        let color = match severity {
+            "error" => AnsiColor::Red,
+            "warning" => AnsiColor::Yellow,
+            _ => AnsiColor::Cyan,
+        };
+        if self.shows(severity) {
+            self.say(&format!("{severity}: "), color, message);
+        }
+    }
+
+    pub(super) fn explain(&self, failure: &Failure) {
+        self.say("error: ", AnsiColor::Red, &failure.message);
+        for line in failure.excerpt.as_deref().unwrap_or_default().lines() {
             self.say("  | ", AnsiColor::Blue, line);
         }
-        if let Some(hint) = error.hint() {
+        if let Some(hint) = &failure.hint {
             self.say("help: ", AnsiColor::Cyan, hint);
         }
     }
 
     /// Reports the error that ends the command, as JSON too if that was asked for.
     pub(super) fn failure(&self, error: &Error) {
-        self.error(error);
-        let details = json!({
-            "kind": format!("{:?}", error.kind()).to_lowercase(),
-            "message": error.to_string(),
-            "file": error.file().map(|file| file.to_string_lossy()),
-            "place": error.place(),
-            "excerpt": error.excerpt(),
-            "hint": error.hint(),
-        });
+        let failure = Failure::from(error);
+        self.explain(&failure);
         // The message is out, and the exit code is on its way.
-        let _ = self.result(&"", &json!({ "error": details }));
+        let _ = self.result(&"", &json!({ "error": failure }));
     }
 
     fn say(&self, label: &str, color: AnsiColor, text: &str) {

@@ -4,15 +4,20 @@ use std::fmt;
 
 use facetry_base::text::printable;
 use facetry_scene::{Node, NodeId, NodeKind, Scene, Unit};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::terminal::Terminal;
-use crate::{Document, Result};
+use crate::{Document, Report, Result};
 
-/// Prints the graph. The JSON lists each node once, with children as places in that list.
 pub(super) fn show(document: &Document, terminal: &Terminal) -> Result<()> {
-    let (scene, report) = document.structure()?;
+    let (text, json, report) = describe(document)?;
     terminal.diagnostics(&report);
+    terminal.result(&text, &json)
+}
+
+/// The graph as text and as JSON, which lists each node once, with children as places in that list.
+pub(super) fn describe(document: &Document) -> Result<(String, Value, Report)> {
+    let (scene, report) = document.structure()?;
     let ids = |ids: &[NodeId]| ids.iter().map(|id| id.0).collect::<Vec<_>>();
     let describe = |node: &Node| json!({ "name": node.name, "kind": node.kind, "children": ids(&node.children) });
     let json = json!({
@@ -23,7 +28,7 @@ pub(super) fn show(document: &Document, terminal: &Terminal) -> Result<()> {
         "nodes": scene.nodes.iter().map(describe).collect::<Vec<_>>(),
         "diagnostics": report,
     });
-    terminal.result(&Tree(&scene), &json)
+    Ok((Tree(&scene).to_string(), json, report))
 }
 
 /// Draws a shared subassembly once, so that the text follows the file's size and not its expansion.

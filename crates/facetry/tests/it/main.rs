@@ -3,6 +3,9 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail by panicking")]
 
 mod annotations;
+mod batch;
+mod batch_endings;
+mod batch_resume;
 mod bom;
 mod exact;
 mod jt;

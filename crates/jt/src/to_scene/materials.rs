@@ -242,6 +242,7 @@ impl<'a> Materials<'a> {
         }
         let name = texture.file_names.first().map_or("", |name| name.trim_end_matches('\0'));
         let path = self.resolver.resolve(self.assembly.input(file).path(), name);
+        self.job.refers_to(path.as_deref().ok());
         let input = Input::open(path.map_err(|why| invalid!("its file \"{name}\" {why}"))?)?;
         Image::from_file(input.bytes().clone())
             .ok_or_else(|| invalid!("\"{name}\" is neither PNG nor JPEG"))
