@@ -14,6 +14,7 @@ from ._native import VERSION as __version__
 # The command starts through this module, so it imports nothing until that is asked for.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from . import mem, mme, mmpld
     from ._commands import Outcome, Validation, convert, info, validate
     from ._diagnostics import Diagnostic, DiagnosticWarning
     from ._errors import (
@@ -26,14 +27,25 @@ if TYPE_CHECKING:
         UnsupportedError,
         UsageError,
     )
+    from ._mesh import Mesh
+    from ._node import Node, Placement
     from ._options import Options, ReadOptions
+    from ._records import Annotation, BomLine, Camera, View
+    from ._scene import Scene, open
 else:
     _HOMES = {
         "_commands": "Outcome Validation convert info validate",
         "_diagnostics": "Diagnostic DiagnosticWarning",
         "_errors": "Error FileAccessError InternalError InvalidFileError LimitError LossError "
         "UnsupportedError UsageError",
+        "_mesh": "Mesh",
+        "_node": "Node Placement",
         "_options": "Options ReadOptions",
+        "_records": "Annotation BomLine Camera View",
+        "_scene": "Scene open",
+        "mem": "mem",
+        "mme": "mme",
+        "mmpld": "mmpld",
     }
 
     def __getattr__(name: str) -> object:
@@ -53,6 +65,9 @@ else:
 del TYPE_CHECKING
 
 __all__ = [
+    "Annotation",
+    "BomLine",
+    "Camera",
     "Diagnostic",
     "DiagnosticWarning",
     "Error",
@@ -61,14 +76,23 @@ __all__ = [
     "InvalidFileError",
     "LimitError",
     "LossError",
+    "Mesh",
+    "Node",
     "Options",
     "Outcome",
+    "Placement",
     "ReadOptions",
+    "Scene",
     "UnsupportedError",
     "UsageError",
     "Validation",
+    "View",
     "__version__",
     "convert",
     "info",
+    "mem",
+    "mme",
+    "mmpld",
+    "open",
     "validate",
 ]

@@ -9,6 +9,8 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, Literal
 
+from ._errors import LossError
+
 
 @dataclass(frozen=True, kw_only=True)
 class Diagnostic:
@@ -69,6 +71,14 @@ def from_json(items: Iterable[Mapping[str, Any]]) -> tuple[Diagnostic, ...]:
 def from_report(report: str) -> tuple[Diagnostic, ...]:
     """The diagnostics of a report of the native module."""
     return from_json(json.loads(report))
+
+
+def refuse_losses(diagnostics: Iterable[Diagnostic]) -> None:
+    """What `strict` does about findings that the native module did not see together."""
+    faults = [f"  | {it}" for it in diagnostics if it.loss or it.severity == "error"]
+    if faults:
+        hint = "help: without strict=True, these are warnings"
+        raise LossError("\n".join(["something would be lost or invalid", *faults, hint]))
 
 
 def warn(diagnostics: Iterable[Diagnostic], subject: object = None) -> None:

@@ -55,6 +55,11 @@ impl Document {
         self.native.version()
     }
 
+    /// What was odd in opening it. The report of every other method starts with this.
+    pub fn opening_report(&self) -> &Report {
+        &self.opening_report
+    }
+
     /// The scene, and what it could not take over.
     pub fn scene(&self) -> Result<(Scene, Report)> {
         self.run(|task| self.scene_for(Purpose::Anything, task))

@@ -1,6 +1,6 @@
 //! Errors as the exceptions of `facetry._errors`, and reports as JSON.
 
-use facetry::Error;
+use facetry::{Error, ErrorKind};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 
@@ -21,6 +21,18 @@ pub(crate) fn raised(py: Python<'_>, error: &Error) -> PyErr {
 
 pub(crate) fn panicked(py: Python<'_>, message: &str) -> PyErr {
     exception(py, "from_panic", (message,))
+}
+
+/// What would be a fault of a file is the caller's own in objects that the caller made.
+pub(crate) fn as_usage(error: Error) -> Error {
+    if error.kind() != ErrorKind::Invalid {
+        return error;
+    }
+    let mut usage = Error::usage(error.to_string());
+    if let Some(excerpt) = error.excerpt() {
+        usage = usage.with_excerpt(excerpt);
+    }
+    error.hint().into_iter().fold(usage, Error::with_hint)
 }
 
 pub(crate) trait OrRaise<T> {

@@ -2,15 +2,35 @@
 //!
 //! None of it is public. `_native.pyi` describes it, and must change with it.
 
+mod arrays;
+mod assembly;
 mod command;
 mod errors;
+mod masks;
+mod mme;
+mod model;
+mod particles;
+mod properties;
+mod shape;
 mod source;
 mod work;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::arrays::Array;
+    #[pymodule_export]
     use crate::command::{flags, run_command};
+    #[pymodule_export]
+    use crate::masks::{read_mem, write_mem};
+    #[pymodule_export]
+    use crate::mme::{read_mme, round_carats, write_mme};
+    #[pymodule_export]
+    use crate::model::{Model, metres_in};
+    #[pymodule_export]
+    use crate::particles::{FrameWriter, Frames};
+    #[pymodule_export]
+    use crate::shape::Shape;
     #[pymodule_export]
     use crate::source::Source;
     #[pymodule_export]

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use facetry::{Document, Input, Outcome, Result};
 use facetry_base::Bytes;
@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::json;
+use crate::model::Model;
 use crate::work::{Call, locked};
 
 /// The files written, and the report as JSON.
@@ -77,9 +78,22 @@ impl Source {
         Ok(Self { input, idle: Mutex::new(None) })
     }
 
-    /// The format's name and version.
-    fn open(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(&str, Option<String>)> {
-        self.command(py, words, |document| Ok((document.format().name(), document.version())))
+    /// The format's name and version, and the report on opening it.
+    fn open(
+        &self,
+        py: Python<'_>,
+        words: Vec<OsString>,
+    ) -> PyResult<(&str, Option<String>, String)> {
+        self.command(py, words, |document| {
+            Ok((document.format().name(), document.version(), json(document.opening_report())?))
+        })
+    }
+
+    fn model(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(Model, String)> {
+        self.command(py, words, |document| {
+            let (scene, report) = document.scene()?;
+            Ok((Model(Arc::new(scene)), json(&report)?))
+        })
     }
 
     fn convert(&self, py: Python<'_>, path: PathBuf, words: Vec<OsString>) -> PyResult<Written> {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
-use facetry::{Error, ErrorKind, Options, Progress, Result};
+use facetry::{Error, ErrorKind, Job, Options, Progress, Result};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -48,6 +48,19 @@ impl Call {
         let cancelled = Arc::new(Cancelled::default());
         options.progress = Some(cancelled.clone());
         Ok(Self { options, threads, cancelled })
+    }
+
+    /// The same options, to be cancelled on their own.
+    pub(crate) fn renewed(&self) -> Self {
+        let (mut options, cancelled) = (self.options.clone(), Arc::new(Cancelled::default()));
+        options.progress = Some(cancelled.clone());
+        Self { options, threads: self.threads, cancelled }
+    }
+
+    pub(crate) fn job(&self) -> Job {
+        Job::new(self.options.limits)
+            .with_keep_going(self.options.keep_going)
+            .with_progress(self.options.progress.clone())
     }
 
     /// Does `work`, and raises its error, its panic, or what a signal handler raised meanwhile.
