@@ -7,10 +7,12 @@
 //! | bounds on hostile input | [`Limits`], enforced through a [`Job`] |
 //! | saying what went wrong | [`Error`] when work stops, [`Report`] when it goes on |
 //! | writing | [`ByteWriter`], [`BitWriter`], and [`Output`] for whole files or none |
+//! | the instructions of newer processors | [`cpu`] |
 
 mod bits;
 mod buffer;
 pub mod compress;
+pub mod cpu;
 mod cursor;
 mod error;
 mod input;

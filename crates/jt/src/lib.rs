@@ -11,7 +11,6 @@ mod assembly;
 mod check;
 mod codec;
 mod contents;
-mod cpu;
 mod dump;
 mod element;
 mod exact;

@@ -180,7 +180,7 @@ fn decode_in_lockstep<const N: usize>(streams: [&mut Stream<'_>; N]) -> bool {
     let lanes = streams.map(|Stream { text, model, values, .. }| {
         (Decoder::new(text.bits()), model.tables(), &mut values[..count], text.bit_count)
     });
-    crate::cpu::tuned(
+    facetry_base::cpu::tuned(
         #[inline(always)]
         move || {
             // A local copy, which the compiler may keep in registers.

@@ -100,7 +100,7 @@ impl Traversal {
         };
         while let Some(size) = guide.first_polygon()? {
             mesh.add_polygon(size as usize, None, guide)?;
-            crate::cpu::tuned(
+            facetry_base::cpu::tuned(
                 #[inline(always)]
                 || mesh.complete_piece(guide),
             )?;

@@ -45,17 +45,10 @@ pub(super) type Spelling = [u8; 16];
 /// Finds the fewest digits that read back as each float. One more spelling follows as padding.
 pub(super) fn spell(values: &[f32], spellings: &mut Vec<Spelling>) {
     spellings.resize(values.len() + 1, [0; 16]);
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn spell_wide(values: &[f32], spellings: &mut [Spelling]) {
-            spell_each(values, spellings);
-        }
-        // SAFETY: the processor has AVX2, as just checked.
-        #[allow(unsafe_code)]
-        return unsafe { spell_wide(values, spellings) };
-    }
-    spell_each(values, spellings);
+    facetry_base::cpu::tuned(
+        #[inline(always)]
+        || spell_each(values, spellings),
+    );
 }
 
 /// Each step is a loop without branches or tables, which the compiler turns into vector code.

@@ -6,18 +6,16 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
+use facetry_base::cpu;
+
 use super::block::{Block, Kind, Plan};
 use super::fast_numbers::{BATCH, Batch, Spans, WIDTH, scatter};
 
 /// Reads a block if the processor can, every row has all its fields, and all numbers are plain.
 pub(super) fn read(plan: &Plan<'_>, span: Range<usize>, scratch: &mut Vec<u32>) -> Option<Block> {
-    let is_able = is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("popcnt");
     // Numbers are loaded together with the bytes before them.
     let text = &plan.table.text.bytes()[span.start.checked_sub(WIDTH)?..span.end];
-    if !is_able || text.len() > 1 << 20 || !text.ends_with(b"\n") {
+    if !cpu::has_avx2_level() || text.len() > 1 << 20 || !text.ends_with(b"\n") {
         return None;
     }
     // SAFETY: the processor has the features that the function is compiled for, as just checked.
@@ -107,7 +105,7 @@ fn find_fields(text: &[u8], separator: Option<u8>, edges: &mut Vec<u32>) -> Opti
     if edges.len() < counts.edges + 64 {
         edges.resize(counts.edges + 4096, 0);
     }
-    if is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("avx512bw") {
+    if cpu::has_avx512_bytes() {
         // SAFETY: the processor has the features that the function is compiled for.
         #[allow(unsafe_code)]
         unsafe {
@@ -167,7 +165,7 @@ mod tests {
     #[allow(unsafe_code)]
     fn bits_are_listed_where_the_widest_vectors_are_missing() {
         let mut places = [0; 200];
-        if is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {
+        if cpu::has_avx2_level() {
             // SAFETY: the processor has the features, as just checked.
             unsafe { list_bits(&[0b101, 0, u64::MAX], &mut places) };
             assert!(places[..66].iter().copied().eq([16, 18].into_iter().chain(144..208)));
@@ -215,6 +213,6 @@ mod tests {
             assert!(fast.columns.iter().zip(&slow.columns).all(|(a, b)| b.starts_with(a)));
             read_fast += 1;
         }
-        assert!(read_fast > 1000 || !is_x86_feature_detected!("avx2"), "{read_fast}");
+        assert!(read_fast > 1000 || !cpu::has_avx2_level(), "{read_fast}");
     }
 }
