@@ -1,5 +1,6 @@
 //! Makes the files in `samples/`: `cargo run -p facetry-samples --example make [FOLDER]`.
 
+mod annotated;
 mod jt;
 mod mem;
 mod mme;
@@ -17,6 +18,7 @@ type Maker = fn(&Path) -> Result<()>;
 const SAMPLES: &[(&str, Maker)] = &[
     ("assembly.jt", jt::make),
     ("bearing.x_t", xt::bearing),
+    ("block.jt", annotated::make),
     ("device.mem", mem::make),
     ("diamond.mme", mme::make),
     ("drop.mmpld", mmpld::make),
