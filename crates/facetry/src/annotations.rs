@@ -6,17 +6,19 @@ use facetry_render::View;
 use facetry_scene::{Annotation, Scene, TargetKind};
 use serde_json::json;
 
+use crate::format::Annotations;
+use crate::formats::picture::PNG;
 use crate::info::rounded;
 use crate::task::{Purpose, Task};
 use crate::{Format, Info, Job, Options, Result};
 
 /// Whether an output gets the annotations and views.
 fn are_written(target: Format, options: &Options) -> bool {
-    match target.name() {
-        "jt" | "prc" | "pdf" | "html" => true,
-        "glb" | "gltf" => options.annotations,
-        "png" => options.annotations || matches!(options.picture.view, View::Saved(_)),
-        _ => false,
+    let shows_saved_view = target == PNG && matches!(options.picture.view, View::Saved(_));
+    match target.annotations() {
+        Annotations::Never => false,
+        Annotations::OnRequest => options.annotations || shows_saved_view,
+        Annotations::Always => true,
     }
 }
 
@@ -46,7 +48,8 @@ pub(crate) fn for_writing<'a>(
     } else {
         task.report.note("annotations.left-out", LEFT_OUT);
     }
-    if matches!(target.name(), "glb" | "gltf") {
+    // The renderer chooses for itself, and a copy of the scene is dear.
+    if target.annotations() == Annotations::OnRequest && target != PNG {
         let bare = scene.to_mut();
         (bare.annotations, bare.views) = Default::default();
         bare.nodes.iter_mut().for_each(|node| (node.annotations, node.views) = Default::default());

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use facetry_brep::{BodyKind, Fineness};
 use facetry_scene::Scene;
 
+use crate::format::Bodies;
 use crate::task::{Purpose, Task};
 use crate::{Format, Geometry, Info, Result};
 
@@ -20,12 +21,12 @@ pub(crate) fn needs_mesh(scene: &Scene, purpose: Purpose) -> bool {
 
 /// Whether a format holds exact bodies with no mesh beside them.
 pub(crate) fn needs_no_mesh(format: Format) -> bool {
-    matches!(format.name(), "step" | "xt" | "x_b")
+    format.bodies() == Bodies::Alone
 }
 
 /// Whether a format holds exact bodies at all.
 pub(crate) fn holds_bodies(format: Format) -> bool {
-    needs_no_mesh(format) || matches!(format.name(), "jt" | "prc" | "pdf")
+    format.bodies() != Bodies::Never
 }
 
 pub(crate) fn unmeshed(scene: &Scene) -> usize {

@@ -57,7 +57,52 @@ pub(crate) struct Writer {
     pub(crate) unit: Option<Unit>,
     /// The up axis that the format prescribes; otherwise the source's axes are kept.
     pub(crate) up: Option<UpAxis>,
-    pub(crate) write: fn(&Export<'_>, &mut Output, &mut Task<'_>) -> Result<()>,
+    pub(crate) bodies: Bodies,
+    pub(crate) annotations: Annotations,
+    pub(crate) write: WriteScene,
+}
+
+type WriteScene = fn(&Export<'_>, &mut Output, &mut Task<'_>) -> Result<()>;
+
+/// Whether a format holds exact bodies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bodies {
+    Never,
+    /// Each with a mesh of it.
+    BesideMeshes,
+    /// With no need of a mesh.
+    Alone,
+}
+
+/// When a format gets annotations and saved views.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Annotations {
+    Never,
+    OnRequest,
+    Always,
+}
+
+impl Writer {
+    /// A writer of meshes that keeps the source's numbers and axes.
+    pub(crate) const fn new(write: WriteScene) -> Self {
+        Self { unit: None, up: None, bodies: Bodies::Never, annotations: Annotations::Never, write }
+    }
+
+    pub(crate) const fn unit(self, unit: Unit) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
+
+    pub(crate) const fn up(self, up: UpAxis) -> Self {
+        Self { up: Some(up), ..self }
+    }
+
+    pub(crate) const fn bodies(self, bodies: Bodies) -> Self {
+        Self { bodies, ..self }
+    }
+
+    pub(crate) const fn annotations(self, annotations: Annotations) -> Self {
+        Self { annotations, ..self }
+    }
 }
 
 /// An open file's native layer, behind the verbs that all formats share.
@@ -143,6 +188,14 @@ impl Format {
     /// Whether facetry writes it.
     pub fn is_writable(self) -> bool {
         self.0.writer.is_some()
+    }
+
+    pub(crate) fn bodies(self) -> Bodies {
+        self.0.writer.as_ref().map_or(Bodies::Never, |writer| writer.bodies)
+    }
+
+    pub(crate) fn annotations(self) -> Annotations {
+        self.0.writer.as_ref().map_or(Annotations::Never, |writer| writer.annotations)
     }
 
     pub(crate) fn is_extension_of(self, path: &Path) -> bool {

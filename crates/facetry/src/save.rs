@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use facetry_scene::{Scene, Transform, Unit};
 
 use crate::exact;
-use crate::format::Writer;
+use crate::format::{Bodies, Writer};
 use crate::task::{Purpose, Task};
 use crate::{Error, Format, Options, Output, Report, Result};
 
@@ -51,7 +51,8 @@ pub(crate) fn write_scene(
     task: &mut Task<'_>,
 ) -> Result<()> {
     let counts = scene.count(&task.job)?;
-    if [counts.triangles, counts.lines, counts.points] == [0; 3] && exact::unmeshed(scene) == 0 {
+    let has_bodies = writer.bodies != Bodies::Never && exact::unmeshed(scene) > 0;
+    if [counts.triangles, counts.lines, counts.points] == [0; 3] && !has_bodies {
         return Err(task.with_losses(Error::invalid("there is no geometry to write")));
     }
     task.enforce_strictness()?;
@@ -72,5 +73,7 @@ pub(crate) fn write_scene(
 /// Makes the output appear, unless a strict task lost something.
 pub(crate) fn finish(output: Output, task: Task<'_>) -> Result<Outcome> {
     task.enforce_strictness()?;
+    // A cancelled job leaves nothing.
+    task.job.advance(0)?;
     Ok(Outcome { written: output.commit()?, report: task.report })
 }

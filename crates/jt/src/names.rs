@@ -17,13 +17,16 @@ const UNITS: [(&str, f64); 11] = [
     ("Miles", 1609.344),
 ];
 
+/// A unit, and JT's name for it.
+pub(crate) type NamedUnit = (Unit, &'static str);
+
 pub(crate) fn unit_named(name: &str) -> Option<Unit> {
     let found = UNITS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
     Unit::from_metres(found?.1)
 }
 
 /// The unit of JT that this many metres are, to within rounding, and its name.
-pub(crate) fn unit_near(metres: f64) -> Option<(Unit, &'static str)> {
+pub(crate) fn unit_near(metres: f64) -> Option<NamedUnit> {
     let &(name, exact) = UNITS.iter().find(|(_, known)| (metres / known - 1.0).abs() < 1e-4)?;
     Some((Unit::from_metres(exact)?, name))
 }

@@ -109,17 +109,9 @@ impl Scene {
         if self.bodies.is_empty() {
             return Ok(wanted);
         }
-        let order = self.bottom_up(job)?;
-        let mut outer_stretch = vec![0.0f64; self.nodes.len()];
-        self.roots.iter().for_each(|root| outer_stretch[root.index()] = 1.0);
-        for &id in order.iter().rev() {
-            let node = &self[id];
-            let [x, y, z, _] = node.transform.axes().map(|axis| glam::DVec3::from(axis).length());
-            let stretch = outer_stretch[id.index()] * x.max(y).max(z);
-            for child in &node.children {
-                outer_stretch[child.index()] = outer_stretch[child.index()].max(stretch);
-            }
-            let stretch = if stretch.is_normal() { stretch } else { 1.0 };
+        let stretches = self.stretches(job)?;
+        for id in self.bottom_up(job)?.into_iter().rev() {
+            let (node, stretch) = (&self[id], stretches[id.index()]);
             for shape in node.bodies.iter().filter(|shape| !shape.meshed) {
                 let missing = || -> Error { invalid!("there is no body {}", shape.body.0) };
                 let slot = wanted.get_mut(shape.body.index()).ok_or_else(missing)?;

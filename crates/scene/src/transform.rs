@@ -73,6 +73,19 @@ impl Transform {
         gram.abs_diff_eq(DMat3::IDENTITY * square, TOLERANCE * square).then(|| square.sqrt())
     }
 
+    /// The greatest factor on any length: the largest singular value.
+    pub fn stretch(&self) -> f64 {
+        self.uniform_scale().unwrap_or_else(|| {
+            // The largest eigenvalue of a symmetric 3 × 3 matrix (Smith 1961).
+            let gram = self.0.matrix3.transpose() * self.0.matrix3;
+            let mean = (gram.x_axis.x + gram.y_axis.y + gram.z_axis.z) / 3.0;
+            let rest = gram / mean - DMat3::IDENTITY;
+            let spread = (rest.to_cols_array().map(|x| x * x).iter().sum::<f64>() / 6.0).sqrt();
+            let angle = ((rest / spread).determinant() / 2.0).clamp(-1.0, 1.0).acos() / 3.0;
+            (mean * (1.0 + 2.0 * spread * angle.cos())).sqrt()
+        })
+    }
+
     /// The transform that undoes this one, if there is one.
     pub fn inverse(&self) -> Option<Self> {
         (self.determinant() != 0.0).then(|| Self(self.0.inverse())).filter(Self::is_finite)

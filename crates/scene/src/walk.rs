@@ -76,6 +76,24 @@ impl Scene {
         Ok(counts)
     }
 
+    /// For each node, by id, a bound on how much its placements enlarge its own coordinates.
+    ///
+    /// A tolerance divided by it holds wherever the node is placed. A node that is never placed, or
+    /// only ever shrunk to a point, gets 1.
+    pub fn stretches(&self, job: &Job) -> Result<Vec<f64>> {
+        let order = self.bottom_up(job)?;
+        let mut stretches = vec![0.0f64; self.nodes.len()];
+        self.roots.iter().for_each(|root| stretches[root.index()] = 1.0);
+        for &id in order.iter().rev() {
+            stretches[id.index()] *= self[id].transform.stretch();
+            for child in &self[id].children {
+                stretches[child.index()] = stretches[child.index()].max(stretches[id.index()]);
+            }
+        }
+        stretches.iter_mut().filter(|stretch| !stretch.is_normal()).for_each(|it| *it = 1.0);
+        Ok(stretches)
+    }
+
     /// The expanded tree, depth first and parents before children, without building it.
     ///
     /// Fails if it has more placements than the job allows.

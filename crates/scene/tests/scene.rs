@@ -100,3 +100,23 @@ fn cycles_and_bad_meshes_fail_the_check() {
     assert!(fault(|s| s.meshes[0].indices[4] = 8).contains("index 8"));
     assert!(fault(|s| s.meshes[0].positions[1][2] = f32::NAN).contains("finite"));
 }
+
+#[test]
+fn a_shear_stretches_more_than_any_of_its_axes() {
+    let shear = Transform::from_axes([1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.0; 3]);
+    let golden_ratio = (1.0 + 5f64.sqrt()) / 2.0;
+    let turn = Transform::rotation([1.0, 2.0, 3.0], 1.0);
+    for (transform, wanted) in [
+        (turn * shear, golden_ratio),
+        (Transform::scale([2.0, -5.0, 5.0]) * turn, 5.0),
+        (Transform::scale([0.0, 0.0, 1e-9]), 1e-9),
+    ] {
+        let mut scene = Scene::default();
+        let (mut part, mut top) = (Node::part("part"), Node::named("top"));
+        (part.transform, top.transform) = (transform, Transform::scale([3.0; 3]));
+        top.children.push(scene.add_node(part));
+        scene.add_root(top);
+        let found = scene.stretches(&Job::default()).unwrap()[0];
+        assert!((found / (3.0 * wanted) - 1.0).abs() < 1e-7, "{found} for {wanted}");
+    }
+}

@@ -8,7 +8,7 @@ use facetry_trajectory::Trajectory;
 use facetry_viewer::{Content, Page};
 
 use super::{layout, mem, particles};
-use crate::format::{Row, Writer};
+use crate::format::{Annotations, Row, Writer};
 use crate::task::Task;
 use crate::{Error, Format, Options, Result};
 
@@ -17,14 +17,13 @@ pub(crate) const HTML: Format = Format(&Row {
     description: "the model with its viewer, in one file for any browser",
     extensions: &["html", "htm"],
     reader: None,
-    writer: Some(Writer {
-        unit: None,
-        up: None,
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             let page = of_scene(output.stem(), Cow::Borrowed(export.scene), task)?;
             output.write_main(|out| write(&page, out, task))
-        },
-    }),
+        })
+        .annotations(Annotations::Always),
+    ),
 });
 
 pub(crate) fn write(page: &Page<'_>, out: &mut dyn Write, task: &mut Task<'_>) -> Result<()> {

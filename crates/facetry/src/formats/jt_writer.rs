@@ -5,13 +5,14 @@ use std::path::Path;
 use facetry_jt::{self as jt, Assembly, Structure, Version, WriteOptions};
 use facetry_scene::UpAxis;
 
-use crate::format::Writer;
+use crate::format::{Annotations, Bodies, Writer};
 use crate::save::Export;
 use crate::task::Task;
 use crate::{Geometry, Input, Options, Output, Result};
 
 /// JT states no up axis, and nearly all that write it have z up.
-pub(super) const WRITER: Writer = Writer { unit: None, up: Some(UpAxis::Z), write };
+pub(super) const WRITER: Writer =
+    Writer::new(write).up(UpAxis::Z).bodies(Bodies::BesideMeshes).annotations(Annotations::Always);
 
 fn version(options: &Options) -> Result<Option<Version>> {
     options.format_version.as_deref().map(str::parse).transpose()

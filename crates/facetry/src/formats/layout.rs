@@ -22,11 +22,10 @@ pub(super) const DXF: Format = Format(&Row {
         recognize: |bytes| Likeness::certain_if(dxf::detect(bytes)),
         open: open_dxf,
     }),
-    writer: Some(Writer {
-        unit: None,
-        up: Some(UpAxis::Z),
-        write: |export, output, task| write_outlines(export.scene, DXF, output, task),
-    }),
+    writer: Some(
+        Writer::new(|export, output, task| write_outlines(export.scene, DXF, output, task))
+            .up(UpAxis::Z),
+    ),
 });
 
 pub(super) const GDS: Format = Format(&Row {
@@ -37,11 +36,10 @@ pub(super) const GDS: Format = Format(&Row {
         recognize: |bytes| Likeness::certain_if(gds::detect(bytes)),
         open: open_gds,
     }),
-    writer: Some(Writer {
-        unit: None,
-        up: Some(UpAxis::Z),
-        write: |export, output, task| write_outlines(export.scene, GDS, output, task),
-    }),
+    writer: Some(
+        Writer::new(|export, output, task| write_outlines(export.scene, GDS, output, task))
+            .up(UpAxis::Z),
+    ),
 });
 
 pub(super) const SVG: Format = Format(&Row {
@@ -49,11 +47,10 @@ pub(super) const SVG: Format = Format(&Row {
     description: "Picture of a 2D layout",
     extensions: &["svg"],
     reader: None,
-    writer: Some(Writer {
-        unit: None,
-        up: Some(UpAxis::Z),
-        write: |export, output, task| write_outlines(export.scene, SVG, output, task),
-    }),
+    writer: Some(
+        Writer::new(|export, output, task| write_outlines(export.scene, SVG, output, task))
+            .up(UpAxis::Z),
+    ),
 });
 
 /// A layout from DXF or GDSII.

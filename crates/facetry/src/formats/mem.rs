@@ -15,15 +15,15 @@ pub(super) const MEM: Format = Format(&Row {
     description: "MEMS mask layout",
     extensions: &["mem"],
     reader: Some(Reader { recognize: |bytes| Likeness::certain_if(mem::detect(bytes)), open }),
-    writer: Some(Writer {
-        unit: Some(Unit::MICROMETRE),
-        up: Some(UpAxis::Z),
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             let mut file = mem::File::from_scene(export.scene, &task.job, &mut task.report)?;
             choose_crossing(&mut file, task);
             write_mem(&file, output, task)
-        },
-    }),
+        })
+        .unit(Unit::MICROMETRE)
+        .up(UpAxis::Z),
+    ),
 });
 
 struct Masks(mem::File);

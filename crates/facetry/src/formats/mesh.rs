@@ -5,7 +5,7 @@ use std::io::Write;
 use facetry_exchange::{Encoding, Model, Source, gltf, obj, ply, stl, three_mf};
 use facetry_scene::{Scene, Unit, UpAxis};
 
-use crate::format::{Likeness, Native, Reader, Row, Writer, write_json};
+use crate::format::{Annotations, Likeness, Native, Reader, Row, Writer, write_json};
 use crate::task::{Purpose, Task};
 use crate::{Format, Input, Options, Output, Report, Result, Severity};
 
@@ -17,15 +17,16 @@ pub(super) const GLB: Format = Format(&Row {
         recognize: |bytes| Likeness::certain_if(gltf::recognize_glb(bytes)),
         open: |input, _| File::open(input, GLB, gltf::read),
     }),
-    writer: Some(Writer {
-        unit: Some(Unit::METRE),
-        up: Some(UpAxis::Y),
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             output.write_main(|out| {
                 gltf::write_glb(export.scene, &export.transform, out, &task.job, &mut task.report)
             })
-        },
-    }),
+        })
+        .unit(Unit::METRE)
+        .up(UpAxis::Y)
+        .annotations(Annotations::OnRequest),
+    ),
 });
 
 pub(super) const GLTF: Format = Format(&Row {
@@ -36,13 +37,14 @@ pub(super) const GLTF: Format = Format(&Row {
         recognize: |bytes| Likeness::certain_if(gltf::recognize_gltf(bytes)),
         open: |input, _| File::open(input, GLTF, gltf::read),
     }),
-    writer: Some(Writer {
-        unit: Some(Unit::METRE),
-        up: Some(UpAxis::Y),
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             gltf::write_gltf(export.scene, &export.transform, output, &task.job, &mut task.report)
-        },
-    }),
+        })
+        .unit(Unit::METRE)
+        .up(UpAxis::Y)
+        .annotations(Annotations::OnRequest),
+    ),
 });
 
 pub(super) const STL: Format = Format(&Row {
@@ -53,16 +55,10 @@ pub(super) const STL: Format = Format(&Row {
         recognize: |bytes| Likeness::certain_if(stl::recognize(bytes)),
         open: |input, _| File::open(input, STL, stl::read),
     }),
-    writer: Some(Writer {
-        unit: None,
-        up: None,
-        write: |export, output, task| {
-            let (scene, root, encoding) = (export.scene, &export.transform, encoding(task.options));
-            output.write_main(|out| {
-                stl::write(scene, root, encoding, out, &task.job, &mut task.report)
-            })
-        },
-    }),
+    writer: Some(Writer::new(|export, output, task| {
+        let (scene, root, encoding) = (export.scene, &export.transform, encoding(task.options));
+        output.write_main(|out| stl::write(scene, root, encoding, out, &task.job, &mut task.report))
+    })),
 });
 
 pub(super) const OBJ: Format = Format(&Row {
@@ -73,13 +69,9 @@ pub(super) const OBJ: Format = Format(&Row {
         recognize: |bytes| if obj::recognize(bytes) { Likeness::Plausible } else { Likeness::None },
         open: |input, _| File::open(input, OBJ, obj::read),
     }),
-    writer: Some(Writer {
-        unit: None,
-        up: None,
-        write: |export, output, task| {
-            obj::write(export.scene, &export.transform, output, &task.job, &mut task.report)
-        },
-    }),
+    writer: Some(Writer::new(|export, output, task| {
+        obj::write(export.scene, &export.transform, output, &task.job, &mut task.report)
+    })),
 });
 
 pub(super) const PLY: Format = Format(&Row {
@@ -93,16 +85,10 @@ pub(super) const PLY: Format = Format(&Row {
                 .unwrap_or_else(|| File::open(input, PLY, ply::read))
         },
     }),
-    writer: Some(Writer {
-        unit: None,
-        up: None,
-        write: |export, output, task| {
-            let (scene, root, encoding) = (export.scene, &export.transform, encoding(task.options));
-            output.write_main(|out| {
-                ply::write(scene, root, encoding, out, &task.job, &mut task.report)
-            })
-        },
-    }),
+    writer: Some(Writer::new(|export, output, task| {
+        let (scene, root, encoding) = (export.scene, &export.transform, encoding(task.options));
+        output.write_main(|out| ply::write(scene, root, encoding, out, &task.job, &mut task.report))
+    })),
 });
 
 pub(super) const THREE_MF: Format = Format(&Row {
@@ -118,16 +104,16 @@ pub(super) const THREE_MF: Format = Format(&Row {
         },
         open: |input, _| File::open(input, THREE_MF, three_mf::read),
     }),
-    writer: Some(Writer {
-        unit: Some(Unit::MILLIMETRE),
-        up: Some(UpAxis::Z),
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             let (scene, root, unit) = (export.scene, &export.transform, export.unit);
             output.write_main(|out| {
                 three_mf::write(scene, root, unit, out, &task.job, &mut task.report)
             })
-        },
-    }),
+        })
+        .unit(Unit::MILLIMETRE)
+        .up(UpAxis::Z),
+    ),
 });
 
 fn encoding(options: &Options) -> Encoding {

@@ -18,7 +18,7 @@ pub(super) const MME: Format = Format(&Row {
     description: "diamond planning: rough stone, inclusions, saw layers, solutions",
     extensions: &["mme"],
     reader: Some(Reader { recognize: |bytes| Likeness::certain_if(mme::is_mme(bytes)), open }),
-    writer: Some(Writer { unit: Some(Unit::MILLIMETRE), up: Some(UpAxis::Z), write }),
+    writer: Some(Writer::new(write).unit(Unit::MILLIMETRE).up(UpAxis::Z)),
 });
 
 struct Mme {

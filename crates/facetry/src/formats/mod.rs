@@ -10,7 +10,7 @@ mod mme;
 mod mmpld;
 mod particles;
 mod pdf;
-mod picture;
+pub(crate) mod picture;
 mod prc;
 mod step;
 mod trajectory;

@@ -14,7 +14,7 @@ use serde_json::json;
 
 pub(super) use self::page::write_page;
 use super::prc::{self, Decoded, Prc};
-use crate::format::{Likeness, Native, Reader, Row, Writer, write_json};
+use crate::format::{Annotations, Bodies, Likeness, Native, Reader, Row, Writer, write_json};
 use crate::task::{Purpose, Task};
 use crate::{Error, ErrorKind, Format, Info, Input, Output, Report, Result};
 
@@ -23,14 +23,15 @@ pub(super) const PDF: Format = Format(&Row {
     description: "3D PDF with a PRC model",
     extensions: &["pdf"],
     reader: Some(Reader { recognize, open }),
-    writer: Some(Writer {
-        unit: None,
-        up: Some(UpAxis::Z),
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             let model = prc::from_scene(export, task)?;
             write_page(&model, export.scene, export.transform, output, task)
-        },
-    }),
+        })
+        .up(UpAxis::Z)
+        .bodies(Bodies::BesideMeshes)
+        .annotations(Annotations::Always),
+    ),
 });
 
 struct Pdf {

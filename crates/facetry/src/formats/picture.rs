@@ -3,17 +3,15 @@
 use std::io::Write;
 
 use crate::Format;
-use crate::format::{Row, Writer};
+use crate::format::{Annotations, Row, Writer};
 
-pub(super) const PNG: Format = Format(&Row {
+pub(crate) const PNG: Format = Format(&Row {
     name: "png",
     description: "a shaded picture",
     extensions: &["png"],
     reader: None,
-    writer: Some(Writer {
-        unit: None,
-        up: None,
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             let settings = &mut task.options.picture.clone();
             settings.annotations |= task.options.annotations;
             // Drawn once the file is open, so that an unwritable one costs no waiting.
@@ -22,6 +20,7 @@ pub(super) const PNG: Format = Format(&Row {
                     facetry_render::render(export.scene, settings, &task.job, &mut task.report)?;
                 Ok(out.write_all(&pixels.to_png()?)?)
             })
-        },
-    }),
+        })
+        .annotations(Annotations::OnRequest),
+    ),
 });

@@ -8,7 +8,7 @@ use facetry_scene::{Scene, Transform, UpAxis};
 use serde::Serialize;
 
 use super::{pdf, picture};
-use crate::format::{Likeness, Native, Reader, Row, Writer, write_json};
+use crate::format::{Annotations, Bodies, Likeness, Native, Reader, Row, Writer, write_json};
 use crate::info::rounded;
 use crate::save::Export;
 use crate::task::{Purpose, Task};
@@ -19,13 +19,14 @@ pub(super) const PRC: Format = Format(&Row {
     description: "PRC (ISO 14739-1), the model of a 3D PDF",
     extensions: &["prc"],
     reader: Some(Reader { recognize: |bytes| Likeness::certain_if(prc::detect(bytes)), open }),
-    writer: Some(Writer {
-        unit: None,
-        up: Some(UpAxis::Z),
-        write: |export, output, task| {
+    writer: Some(
+        Writer::new(|export, output, task| {
             output.write_main(|out| Ok(out.write_all(&from_scene(export, task)?.write()?)?))
-        },
-    }),
+        })
+        .up(UpAxis::Z)
+        .bodies(Bodies::BesideMeshes)
+        .annotations(Annotations::Always),
+    ),
 });
 
 /// An open PRC file.

@@ -3,7 +3,7 @@
 use facetry_scene::Unit;
 use facetry_step::Settings;
 
-use crate::format::{Row, Writer};
+use crate::format::{Bodies, Row, Writer};
 use crate::save::Export;
 use crate::task::Task;
 use crate::{Format, Geometry, Output, Result};
@@ -13,7 +13,7 @@ pub(super) const STEP: Format = Format(&Row {
     description: "STEP AP242: assemblies of exact solids and meshes",
     extensions: &["step", "stp"],
     reader: None,
-    writer: Some(Writer { unit: None, up: None, write }),
+    writer: Some(Writer::new(write).bodies(Bodies::Alone)),
 });
 
 fn write(export: &Export<'_>, output: &mut Output, task: &mut Task<'_>) -> Result<()> {

@@ -14,11 +14,9 @@ use crate::{Format, Info, Input, Output, Result};
 /// The writer of a particle format, for inputs that are not particles themselves.
 macro_rules! scene_writer {
     ($format:ident) => {
-        Some(Writer {
-            unit: None,
-            up: None,
-            write: |export, output, task| particles::write_scene(export, $format, output, task),
-        })
+        Some(Writer::new(|export, output, task| {
+            particles::write_scene(export, $format, output, task)
+        }))
     };
 }
 pub(super) use scene_writer;

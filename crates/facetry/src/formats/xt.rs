@@ -5,7 +5,7 @@ use std::io::Write;
 use facetry_scene::{Scene, Transform, Unit};
 use facetry_xt::{self as xt, Encoding};
 
-use crate::format::{Likeness, Native, Reader, Row, Writer, write_json};
+use crate::format::{Bodies, Likeness, Native, Reader, Row, Writer, write_json};
 use crate::save::Export;
 use crate::task::{Purpose, Task};
 use crate::{Error, Format, Geometry, Info, Input, Output, Result};
@@ -15,11 +15,11 @@ pub(super) const TEXT: Format = Format(&Row {
     description: "Parasolid, as text",
     extensions: &["x_t", "xmt_txt"],
     reader: Some(Reader { recognize: |bytes| Likeness::certain_if(xt::is_xt(bytes)), open }),
-    writer: Some(Writer {
-        unit: Some(Unit::METRE),
-        up: None,
-        write: |export, output, task| write(export, Encoding::Text, output, task),
-    }),
+    writer: Some(
+        Writer::new(|export, output, task| write(export, Encoding::Text, output, task))
+            .unit(Unit::METRE)
+            .bodies(Bodies::Alone),
+    ),
 });
 
 /// Read as [`TEXT`] is: a file of either kind has the format `xt`.
@@ -28,11 +28,11 @@ pub(super) const BINARY: Format = Format(&Row {
     description: "Parasolid, as binary",
     extensions: &["x_b", "xmt_bin"],
     reader: Some(Reader { recognize: |_| Likeness::None, open }),
-    writer: Some(Writer {
-        unit: Some(Unit::METRE),
-        up: None,
-        write: |export, output, task| write(export, Encoding::Binary, output, task),
-    }),
+    writer: Some(
+        Writer::new(|export, output, task| write(export, Encoding::Binary, output, task))
+            .unit(Unit::METRE)
+            .bodies(Bodies::Alone),
+    ),
 });
 
 struct Parasolid {

@@ -6,7 +6,7 @@ use facetry::scene::{
 };
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, assert_near, corpus};
+use crate::support::{Scratch, assert_near, corpus, table};
 
 /// A plate of 40 × 20 mm, 100 mm up, with a red dimension beside it and a note.
 fn plate() -> Scene {
@@ -63,12 +63,15 @@ fn column(info: &Value, list: &str, key: &str) -> Vec<String> {
 #[test]
 fn they_carry_over_between_jt_prc_and_pdf() {
     let scratch = scratch_with_plate();
-    let steps: [&[&str]; 5] = [
+    let steps: [&[&str]; 8] = [
         &["plate.prc", "a.jt"],
         &["a.jt", "b.pdf"],
         &["b.pdf", "c.jt", "--format-version", "9.5"],
         &["c.jt", "d.prc"],
         &["d.prc", "e.jt", "--format-version", "8.1"],
+        &["a.jt", "f.jt", "--format-version", "9.5"],
+        &["f.jt", "g.jt", "--format-version", "8.1"],
+        &["g.jt", "h.jt", "--format-version", "10.0"],
     ];
     for step in steps {
         scratch.run(["convert", "--strict"].iter().chain(step)).succeeds();
@@ -157,4 +160,26 @@ fn real_annotations_keep_their_count_and_text() {
             assert_eq!(column(&before, list, key), column(&after, list, key));
         }
     }
+}
+
+#[test]
+fn real_jt_files_say_that_annotations_are_left_out_only_if_they_have_some() {
+    let Some(folder) = corpus("jt") else { return };
+    let (scratch, mut kinds) = (Scratch::new(), std::collections::HashSet::new());
+    let has_pmi = |segments: &str| segments.split(',').any(|count| count.starts_with("3:"));
+    for row in table(&folder.join("manifest.tsv")).iter().filter(|row| has_pmi(&row["segments"])) {
+        let file = folder.join(&row["file"]).display().to_string();
+        let counts = |file: &str| {
+            let info = scratch.info(file, &["--geometry", "mesh"]);
+            ["annotations", "views"].map(|key| info[key].as_u64().unwrap())
+        };
+        let (own, run) = (counts(&file), scratch.run(["convert", &file, "a.stl"]).succeeds());
+        assert_eq!(run.stderr.contains("--annotations"), own != [0, 0], "{file}");
+        kinds.insert(own == [0, 0]);
+
+        let other = if row["version"].starts_with("10") { "9.5" } else { "10.0" };
+        scratch.run(["convert", &file, "other.jt", "--format-version", other]).succeeds();
+        assert_eq!(counts("other.jt"), own, "{file}");
+    }
+    assert_eq!(kinds.len(), 2);
 }

@@ -23,7 +23,7 @@ fn an_absurd_tolerance_is_refused_and_nothing_is_written() {
     let convert = |flag: &str| scratch.run(["convert", &file, "out.stl", flag]);
     convert("--tolerance=1e-15").exits(1).says(&["part", "too fine", "--tolerance"]);
     convert("--angle=0").exits(2).says(&["angle must be at least"]);
-    convert("--geometry=mesh").exits(1).says(&["no triangles"]);
+    convert("--geometry=mesh").exits(1).says(&["--geometry mesh leaves it out"]);
     assert!(scratch.names().is_empty());
 }
 

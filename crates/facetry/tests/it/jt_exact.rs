@@ -1,6 +1,8 @@
-//! The exact geometry of real JT files.
+//! The exact geometry of JT files.
 
-use crate::support::{Scratch, assert_near, corpus, table};
+use facetry::scene::{Node, Transform};
+
+use crate::support::{Scratch, assert_near, corpus, sample, table};
 
 #[test]
 fn jt_brep_parts_are_watertight_and_have_the_area_that_they_store() {
@@ -38,5 +40,44 @@ fn extracted_bodies_are_valid_parasolid_files_in_metres() {
         let stored = scratch.info(&path, &["--geometry", "mesh"]);
         let area = stored["area"].as_f64().unwrap() * stored["unit"].as_f64().unwrap().powi(2);
         assert_near(&scratch.info(body, &[])["area"], area, 0.01);
+    }
+}
+
+#[test]
+fn a_change_of_version_keeps_jt_brep_and_lwpa() {
+    let Some(folder) = corpus("jt") else { return };
+    let scratch = Scratch::new();
+    let convert = |name: &str| {
+        let path = folder.join(name).display().to_string();
+        scratch.run(["convert", &path, "new.jt", "--format-version", "10.0"]).succeeds();
+        path
+    };
+    let old = convert("pyopenjt/fishing_reel/spool.jt");
+    let [old, new] = [&old, "new.jt"].map(|file| scratch.info(file, &["--geometry", "brep"]));
+    assert_eq!(new["face_kinds"], old["face_kinds"]);
+    assert_near(&new["volume"], old["volume"].as_f64().unwrap(), 0.001);
+
+    convert("nx-display/sensor.jt");
+    assert!(scratch.run(["validate", "new.jt"]).succeeds().stdout.contains("all 87 meshed faces"));
+}
+
+#[test]
+fn the_bodies_of_a_part_keep_their_size_however_it_is_scaled() {
+    let (scratch, options) = (Scratch::new(), facetry::Options::default());
+    let (bearing, _) = facetry::open(sample("bearing.x_t"), &options).unwrap().scene().unwrap();
+    let plain = scratch.info(sample("bearing.x_t"), &[])["volume"].as_f64().unwrap();
+    for factors in [[2.5; 3], [0.1; 3], [0.004; 3], [1.0, 2.0, 3.0]] {
+        let (mut scene, mut top) = (bearing.clone(), Node::named("top"));
+        scene
+            .roots
+            .clone()
+            .into_iter()
+            .for_each(|it| scene[it].transform = Transform::scale(factors));
+        top.children = std::mem::take(&mut scene.roots);
+        scene.add_root(top);
+        facetry::save(&scene, scratch.path("a.jt"), &options).unwrap();
+        let info = scratch.info("a.jt", &["--geometry", "brep"]);
+        assert_eq!(info["unit"], 1.0);
+        assert_near(&info["volume"], plain * factors.iter().product::<f64>(), 0.01);
     }
 }

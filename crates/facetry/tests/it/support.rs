@@ -1,32 +1,14 @@
 //! Running the program in a scratch folder, and finding samples and real files.
 
-use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
+
+pub(crate) use facetry_corpus::{corpus, table};
 
 /// The absolute path of a file in `samples/`.
 pub(crate) fn sample(name: &str) -> String {
     format!("{}/../../samples/{name}", env!("CARGO_MANIFEST_DIR"))
-}
-
-/// A folder of the corpus of real files, or `None` after saying that the test is skipped.
-pub(crate) fn corpus(folder: &str) -> Option<PathBuf> {
-    let root = std::env::var_os("FACETRY_CORPUS").filter(|root| !root.is_empty());
-    if root.is_none() {
-        // Written past the test harness, which hides what passing tests print.
-        let notice = format!("skipped: set FACETRY_CORPUS to test real {folder} files\n");
-        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
-    }
-    Some(Path::new(&root?).join(folder))
-}
-
-/// The rows of a table of tab-separated values, by column name.
-pub(crate) fn table(path: &Path) -> Vec<HashMap<String, String>> {
-    let text = std::fs::read_to_string(path).unwrap();
-    let mut rows = text.lines().map(|line| line.split('\t').map(str::to_owned));
-    let names: Vec<String> = rows.next().unwrap().collect();
-    rows.map(|row| names.iter().cloned().zip(row).collect()).collect()
 }
 
 /// An empty folder in which the program runs.

@@ -7,8 +7,11 @@ use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::analytic::distance;
+use super::element::LWPA;
 use super::lists::{self, place};
+use crate::Guid;
 use crate::codec::Predictor;
+use crate::element::Content;
 use crate::fields::Fields;
 use crate::reader::Reader;
 
@@ -92,6 +95,30 @@ impl Lwpa {
         }
     }
 
+    /// The element, for writing.
+    pub(crate) fn to_element(&self) -> LwpaElement {
+        let mut element = LwpaElement { face_count: self.face_count, ..LwpaElement::default() };
+        let [points, axes, radii, angles] = &mut element.supplies;
+        for Analytic { face, shape, origin, axis, x_axis } in &self.surfaces {
+            let (kind, own_radii, angle) = match *shape {
+                Shape::Plane => (1, vec![], None),
+                Shape::Cylinder { radius } => (2, vec![radius], None),
+                Shape::Cone { radius, half_angle } => (3, vec![radius], Some(half_angle)),
+                Shape::Sphere { radius } => (4, vec![radius], None),
+                Shape::Torus { major_radius: major, minor_radius: minor } => {
+                    (5, vec![major, minor], None)
+                }
+            };
+            element.faces.push(*face as i32);
+            element.kinds.push(kind);
+            points.extend(origin);
+            axes.extend(axis.iter().chain(x_axis));
+            radii.extend(own_radii);
+            angles.extend(angle);
+        }
+        element
+    }
+
     /// How many face groups of the meshes have a surface here, and how many of them lie off it.
     pub(super) fn compare(&self, meshes: &[Mesh], unit: Unit) -> (usize, usize) {
         let surfaces: HashMap<usize, Surface> =
@@ -114,6 +141,41 @@ impl Lwpa {
                 first.saturating_add(mesh.faces.iter().max().map_or(0, |&last| last as usize + 1));
         }
         (compared.len(), astray.len())
+    }
+}
+
+/// An LWPA element, as it is written.
+#[derive(Default)]
+pub(crate) struct LwpaElement {
+    face_count: usize,
+    faces: Vec<i32>,
+    kinds: Vec<i32>,
+    /// Points, axes, radii and angles.
+    supplies: [Vec<f64>; 4],
+}
+
+impl Content for LwpaElement {
+    fn blank(_type_id: Guid, _base_type: u8) -> Self {
+        Self::default()
+    }
+
+    fn type_id(&self) -> Guid {
+        LWPA
+    }
+
+    fn base_type(&self) -> u8 {
+        9
+    }
+
+    fn fields(&mut self, io: &mut impl Fields) -> Result<()> {
+        io.old_local_version(1)?;
+        io.quantity(self.face_count)?;
+        if io.quantity(self.faces.len())? == 0 {
+            return Ok(());
+        }
+        io.packet(&mut self.faces, Predictor::Lag1, None)?;
+        io.packet(&mut self.kinds, Predictor::None, None)?;
+        self.supplies.iter_mut().try_for_each(|supply| io.list(supply))
     }
 }
 

@@ -24,7 +24,7 @@ use foldhash::HashMap;
 pub(crate) use self::check::{check_segment, check_surfaces};
 pub(crate) use self::element::Exact;
 use crate::graph::Index;
-use crate::{Guid, Header, Segment, SegmentType};
+use crate::{Guid, Segment, SegmentType};
 
 /// The kinds of segment that can give a part its solids and sheets, the best first.
 const PREFERENCE: [SegmentType; 5] = [
@@ -44,7 +44,11 @@ pub(crate) struct Part {
 }
 
 /// The segments of one type that a node refers to.
-fn segments_on<'a>(index: &Index<'a>, node_id: i32, kind: SegmentType) -> Vec<&'a Segment> {
+pub(crate) fn segments_on<'a>(
+    index: &Index<'a>,
+    node_id: i32,
+    kind: SegmentType,
+) -> Vec<&'a Segment> {
     let found = index.late_loaded(node_id).filter_map(|(_, target)| index.segment(target.segment));
     found.map(|(_, segment)| segment).filter(|segment| segment.segment_type == kind).collect()
 }
@@ -56,19 +60,6 @@ pub(crate) fn is_on(index: &Index<'_>, node_id: i32) -> bool {
 
 pub(crate) fn has_wireframe(index: &Index<'_>, node_id: i32) -> bool {
     !segments_on(index, node_id, SegmentType::WIREFRAME).is_empty()
-}
-
-/// The Parasolid data of a segment, if it has its own.
-pub(crate) fn parasolid_data(
-    segment: &Segment,
-    header: &Header,
-    job: &Job,
-    report: &mut Report,
-) -> Result<Option<facetry_xt::File>> {
-    Ok(match Exact::decode(segment, header, job, report)?.content {
-        Exact::XtBrep(own) => Some(own.data),
-        _ => None,
-    })
 }
 
 /// The multi-body segments of a file, each decoded once, and how many nodes refer to each.

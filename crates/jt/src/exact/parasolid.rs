@@ -24,7 +24,7 @@ pub(crate) struct Parasolid {
     pub(super) body_identifiers: Vec<i32>,
     #[serde(skip)]
     pub(super) stream: Vec<u8>,
-    pub(super) data: facetry_xt::File,
+    pub(crate) data: facetry_xt::File,
 }
 
 /// A part whose bodies are in a multi-body segment.

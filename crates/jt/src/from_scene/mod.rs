@@ -8,12 +8,13 @@ mod segments;
 mod simplify;
 
 use facetry_base::{ByteOrder, Error, Job, Report, Result, safe_file_name};
-use facetry_scene::{Scene, Transform, Unit};
+use facetry_scene::{Node, Scene, Transform, Unit};
 use foldhash::HashSet;
 
 use self::nodes::Layout;
 pub(crate) use self::parasolid::XtElement;
 use self::segments::Geometry;
+use crate::names::NamedUnit;
 use crate::{File, Guid, Header, Version, names};
 
 /// The reference has a segment type for this many levels of detail (table 6).
@@ -99,7 +100,7 @@ pub fn from_scene(
     }
     let header = Header::for_writing(options.version, options.byte_order)?;
     let order = scene.bottom_up(job)?;
-    let stretches = stretches(scene, &order);
+    let stretches = scene.stretches(job)?;
 
     let stated = options.unit.or(scene.unit);
     if stated.is_none() {
@@ -114,8 +115,8 @@ pub fn from_scene(
     let transform = Transform::scale([factor; 3]) * options.transform;
     let scene_metres = metres * options.transform.uniform_scale().unwrap_or(1.0);
 
-    let geometry =
-        Geometry::encode(scene, &stretches, scene_metres, &header, options, job, report)?;
+    let units = node_units(scene, &stretches, scene_metres);
+    let geometry = Geometry::encode(scene, &stretches, &units, &header, options, job, report)?;
     let mut layout = Layout::new(scene, &geometry, &header, options.structure, job, report);
     let mut taken = HashSet::default();
     let folder = safe_file_name(stem);
@@ -127,23 +128,23 @@ pub fn from_scene(
             .find(|name| taken.insert(name.to_lowercase()));
         format!("{}.jt", free.unwrap_or_default())
     };
-    layout.survey(&order, &stretches, scene_metres);
+    layout.survey(&order, &units);
     let parts = layout.part_files(&order, &mut name_file)?;
     let main = layout.main_file(stem, &folder, transform, metres / factor)?;
     Ok((main, parts.into_iter().map(|(name, file)| (format!("{folder}/{name}"), file)).collect()))
 }
 
-/// For each node, the most that its placements enlarge its own coordinates; 0 if it has none.
-fn stretches(scene: &Scene, bottom_up: &[facetry_scene::NodeId]) -> Vec<f64> {
-    let mut stretches = vec![0.0f64; scene.nodes.len()];
-    scene.roots.iter().for_each(|root| stretches[root.index()] = 1.0);
-    for &id in bottom_up.iter().rev() {
-        let transform = scene[id].transform;
-        let [x, y, z, _] = transform.axes().map(|axis| glam::DVec3::from(axis).length_squared());
-        stretches[id.index()] *= transform.uniform_scale().unwrap_or((x + y + z).sqrt());
-        for child in &scene[id].children {
-            stretches[child.index()] = stretches[child.index()].max(stretches[id.index()]);
-        }
-    }
-    stretches
+/// The unit that each node states, by id, with its name.
+///
+/// A node that is scaled to no unit of JT's states none, unless it has bodies: Parasolid data is in
+/// metres, so a reader needs a unit to scale it by.
+fn node_units(scene: &Scene, stretches: &[f64], scene_metres: f64) -> Vec<Option<NamedUnit>> {
+    let unit_of = |(node, &stretch): (&Node, &f64)| {
+        // The scaling must not pass for a change from this unit to another.
+        let is_harmless = |&metres: &f64| names::unit_near(metres / stretch).is_none();
+        let stand_ins = [scene_metres, 0.001, 0.0254, 0.3048].into_iter().filter(is_harmless);
+        let stand_ins = stand_ins.filter(|_| !node.bodies.is_empty());
+        [scene_metres * stretch].into_iter().chain(stand_ins).find_map(names::unit_near)
+    };
+    scene.nodes.iter().zip(stretches).map(unit_of).collect()
 }

@@ -8,6 +8,7 @@ use super::builder::{Added, Builder, Draft, Extent};
 use super::segments::Geometry;
 use super::{Structure, looks};
 use crate::graph::{NodeKind, keys};
+use crate::names::NamedUnit;
 use crate::{File, Header, names, pmi};
 
 /// What Siemens' writer puts in a part node's unused field.
@@ -79,12 +80,11 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Notes each node's rank, parents and unit. A part scaled to no unit of JT's states none.
-    pub(super) fn survey(&mut self, bottom_up: &[NodeId], stretches: &[f64], scene_metres: f64) {
+    /// Notes each node's rank, parents and unit.
+    pub(super) fn survey(&mut self, bottom_up: &[NodeId], units: &[Option<NamedUnit>]) {
         for (rank, &id) in bottom_up.iter().enumerate() {
             self.ranks[id.index()] = rank;
-            self.units[id.index()] =
-                names::unit_near(scene_metres * stretches[id.index()]).map(|unit| unit.1);
+            self.units[id.index()] = units[id.index()].map(|(_, name)| name);
             self.scene[id].children.iter().for_each(|child| self.parent_counts[child.index()] += 1);
         }
     }
@@ -241,9 +241,9 @@ impl<'a> Layout<'a> {
         if let Some(unit) = self.units[id.index()].filter(|_| !is_instance) {
             draft.properties.push(builder.text_pair(keys::UNITS, unit));
         }
-        if let Some(segment) = self.geometry.bodies.get(&node.bodies) {
-            draft.properties.push(builder.segment_pair("JT_LLPROP_XTBREP", segment));
-            draft.properties.push(builder.text_pair("JT_PROP_ORIGINATING_BREPTYPE", "XTBrep"));
+        if let Some(segment) = self.geometry.bodies.get(&id) {
+            draft.properties.push(builder.segment_pair(keys::XT_BREP, segment));
+            draft.properties.push(builder.text_pair(keys::BREP_KIND, "XTBrep"));
         }
         if let Some(segment) = pmi::segment_of(node, self.scene, self.header, self.report)? {
             draft.properties.push(builder.segment_pair(keys::PMI, &segment));

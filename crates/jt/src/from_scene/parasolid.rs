@@ -1,11 +1,13 @@
 //! The element around Parasolid data (annex F).
 
-use facetry_base::Result;
+use facetry_base::{Job, Report, Result};
+use facetry_scene::Unit;
+use facetry_xt::ColoredBody;
 
-use crate::Guid;
 use crate::codec::Predictor;
 use crate::element::Content;
 use crate::fields::Fields;
+use crate::{Element, Guid, Header, Segment, SegmentType};
 
 /// An XT B-rep element, as it is written.
 #[derive(Default)]
@@ -22,6 +24,18 @@ impl XtElement {
         let count = |kind: &str| file.nodes().filter(|node| node.type_name() == kind).count();
         let kernel = file.header().version().map(|number| number as i32);
         Self { kernel, data: file.write_stream(), counts: [count("FACE"), count("EDGE")] }
+    }
+
+    /// The segment of a part's bodies, whose numbers are in `unit`.
+    pub(crate) fn segment_of(
+        bodies: &[ColoredBody],
+        unit: Unit,
+        header: &Header,
+        job: &Job,
+        report: &mut Report,
+    ) -> Result<Segment> {
+        let file = facetry_xt::File::from_bodies(bodies, unit, None, job, report)?;
+        Segment::of_elements(None, SegmentType::XT_BREP, header, [Element::new(0, Self::of(&file))])
     }
 }
 

@@ -1,13 +1,16 @@
 //! The segments of a scene's meshes and bodies, each coded once and in parallel.
 
+use std::borrow::Cow;
+
 use facetry_base::{ErrorKind, Job, Report, Result, ResultExt};
-use facetry_scene::{BodyShape, Bounds, Mesh, Primitive, Scene, Unit};
+use facetry_scene::{BodyShape, Bounds, Mesh, NodeId, Primitive, Scene, Unit};
 use facetry_xt::ColoredBody;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::{WriteOptions, XtElement, simplify};
 use crate::graph::{ShapeKind, ShapeNode, Totals};
+use crate::names::NamedUnit;
 use crate::shape::{Precision, ShapeLod};
 use crate::{Element, Header, Segment, SegmentType};
 
@@ -24,37 +27,38 @@ pub(super) struct CodedShape {
 pub(super) struct Geometry {
     /// For each mesh, its levels of detail; none if it is empty or unused.
     pub(super) shapes: Vec<Vec<CodedShape>>,
-    /// The Parasolid data of each list of bodies that a node has.
-    pub(super) bodies: HashMap<Vec<BodyShape>, Segment>,
+    /// The Parasolid data of each node that has bodies.
+    pub(super) bodies: HashMap<NodeId, Segment>,
 }
 
 impl Geometry {
     pub(super) fn encode(
         scene: &Scene,
         stretches: &[f64],
-        scene_metres: f64,
+        units: &[Option<NamedUnit>],
         header: &Header,
         options: &WriteOptions,
         job: &Job,
         report: &mut Report,
     ) -> Result<Self> {
         let mut mesh_stretches = vec![None; scene.meshes.len()];
-        let (mut body_lists, mut seen) = (Vec::new(), foldhash::HashSet::default());
         for (node, &stretch) in scene.nodes.iter().zip(stretches) {
             for shape in node.shapes.iter().filter(|shape| !scene[shape.mesh].indices.is_empty()) {
                 let most = mesh_stretches[shape.mesh.index()].get_or_insert(stretch);
                 *most = stretch.max(*most);
             }
-            if options.exact && !node.bodies.is_empty() && seen.insert(&node.bodies) {
-                body_lists
-                    .push((node, Unit::from_metres(scene_metres * stretch).unwrap_or(Unit::METRE)));
-            }
         }
         report_losses(scene, header, options, report);
 
         job.begin("coding meshes", scene.meshes.iter().map(|mesh| mesh.indices.len() as u64).sum());
-        let code_mesh = |(mesh, stretch): (&Mesh, &Option<f64>)| {
+        let first_faces = first_faces(scene);
+        let code_mesh = |(place, (mesh, stretch)): (usize, (&Mesh, &Option<f64>))| {
             let Some(stretch) = stretch else { return Ok(Vec::new()) };
+            let mut mesh = Cow::Borrowed(mesh);
+            if let Some(first) = first_faces.get(&place) {
+                mesh.to_mut().faces.iter_mut().for_each(|face| *face -= first);
+            }
+            let mesh = &*mesh;
             let precision =
                 options.tolerance.map_or(Precision::Lossless, |t| Precision::Within(t / stretch));
             let mut levels = vec![code_shape(mesh, 0, precision, header)?];
@@ -65,32 +69,82 @@ impl Geometry {
             }
             job.advance(mesh.indices.len() as u64).map(|()| levels)
         };
-        let shapes: Vec<Result<_>> =
-            scene.meshes.par_iter().zip(&mesh_stretches).with_max_len(1).map(code_mesh).collect();
+        let shapes: Vec<Result<_>> = scene
+            .meshes
+            .par_iter()
+            .zip(&mesh_stretches)
+            .enumerate()
+            .with_max_len(1)
+            .map(code_mesh)
+            .collect();
 
-        let code_list = |&(node, unit): &(&facetry_scene::Node, Unit)| {
-            let mut found = Report::new();
-            (
-                code_bodies(scene, &node.bodies, unit, header, job, &mut found)
-                    .within(|| format!("part {:?}", node.name)),
-                found,
-            )
+        let shapes = shapes.into_iter().collect::<Result<_>>()?;
+        let bodies = match options.exact {
+            true => code_all_bodies(scene, units, header, job, report)?,
+            false => HashMap::default(),
         };
-        let coded: Vec<_> = body_lists.par_iter().with_max_len(1).map(code_list).collect();
-        let mut bodies = HashMap::default();
-        for ((node, _), (outcome, found)) in body_lists.into_iter().zip(coded) {
-            report.merge(found);
-            match outcome {
-                Ok(segment) => _ = bodies.insert(node.bodies.clone(), segment),
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                Err(error) => {
-                    _ = report
-                        .loss("jt.exact-geometry", format!("exact geometry is left out: {error}"))
-                }
+        Ok(Self { shapes, bodies })
+    }
+}
+
+/// The number of the first face of each mesh that goes on counting where its part's last stopped.
+///
+/// In real files, each shape counts its face groups from 0.
+fn first_faces(scene: &Scene) -> HashMap<usize, u32> {
+    let mut firsts = HashMap::default();
+    for node in scene.nodes.iter().filter(|node| node.shapes.len() > 1 && !node.bodies.is_empty()) {
+        let ranges = node.shapes.iter().filter_map(|shape| {
+            let mesh =
+                Some(&scene[shape.mesh]).filter(|it| it.primitive == Primitive::Triangles)?;
+            Some((shape.mesh.index(), *mesh.faces.iter().min()?, *mesh.faces.iter().max()?))
+        });
+        let ranges: Vec<_> = ranges.collect();
+        if ranges.windows(2).all(|pair| pair[0].2.checked_add(1) == Some(pair[1].1)) {
+            firsts.extend(ranges.iter().skip(1).map(|&(mesh, first, _)| (mesh, first)));
+        }
+    }
+    firsts
+}
+
+/// Codes each list of bodies once for each unit that it is stated in.
+fn code_all_bodies(
+    scene: &Scene,
+    units: &[Option<NamedUnit>],
+    header: &Header,
+    job: &Job,
+    report: &mut Report,
+) -> Result<HashMap<NodeId, Segment>> {
+    let (mut lists, mut places) = (Vec::<(Unit, Vec<NodeId>)>::new(), HashMap::default());
+    for id in scene.bottom_up(job)?.into_iter().filter(|&id| !scene[id].bodies.is_empty()) {
+        let (unit, name) = units[id.index()].unwrap_or((Unit::METRE, ""));
+        let place = *places.entry((&scene[id].bodies, name)).or_insert_with(|| {
+            lists.push((unit, Vec::new()));
+            lists.len() - 1
+        });
+        lists[place].1.push(id);
+    }
+    let code_list = |(unit, holders): &(Unit, Vec<NodeId>)| {
+        let (node, mut found) = (&scene[holders[0]], Report::new());
+        let colored = |shape: &BodyShape| {
+            ColoredBody::new(scene[shape.body].clone(), shape.material.map(|id| scene[id].diffuse))
+        };
+        let bodies: Vec<_> = node.bodies.iter().map(colored).collect();
+        let segment = XtElement::segment_of(&bodies, *unit, header, job, &mut found);
+        (segment.within(|| format!("part {:?}", node.name)), found)
+    };
+    let coded: Vec<_> = lists.par_iter().with_max_len(1).map(code_list).collect();
+    let mut segments = HashMap::default();
+    for ((_, holders), (outcome, found)) in lists.into_iter().zip(coded) {
+        report.merge(found);
+        match outcome {
+            Ok(segment) => segments.extend(holders.into_iter().map(|id| (id, segment.clone()))),
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            Err(error) => {
+                report.loss("jt.exact-geometry", format!("exact geometry is left out: {error}"));
             }
         }
-        Ok(Self { shapes: shapes.into_iter().collect::<Result<_>>()?, bodies })
     }
+    Ok(segments)
 }
 
 fn report_losses(scene: &Scene, header: &Header, options: &WriteOptions, report: &mut Report) {
@@ -150,25 +204,4 @@ fn code_shape(
         node,
         segment: Segment::of_elements(None, segment_type, header, [Element::new(0, shape)])?,
     })
-}
-
-fn code_bodies(
-    scene: &Scene,
-    shapes: &[BodyShape],
-    unit: Unit,
-    header: &Header,
-    job: &Job,
-    report: &mut Report,
-) -> Result<Segment> {
-    let colored = |shape: &BodyShape| {
-        ColoredBody::new(scene[shape.body].clone(), shape.material.map(|id| scene[id].diffuse))
-    };
-    let bodies: Vec<ColoredBody> = shapes.iter().map(colored).collect();
-    let file = facetry_xt::File::from_bodies(&bodies, unit, None, job, report)?;
-    Segment::of_elements(
-        None,
-        SegmentType::XT_BREP,
-        header,
-        [Element::new(0, XtElement::of(&file))],
-    )
 }

@@ -12,6 +12,8 @@ pub(crate) mod keys {
     pub(crate) const SHAPE: &str = "JT_LLPROP_SHAPEIMPL";
     pub(crate) const META_DATA: &str = "JT_LLPROP_METADATA";
     pub(crate) const PMI: &str = "JT_LLPROP_PMI";
+    pub(crate) const XT_BREP: &str = "JT_LLPROP_XTBREP";
+    pub(crate) const BREP_KIND: &str = "JT_PROP_ORIGINATING_BREPTYPE";
     /// Ends the key of a property that viewers show (13.8.1.1.1).
     pub(crate) const VISIBLE: &str = "::";
 }

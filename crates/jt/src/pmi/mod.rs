@@ -21,7 +21,7 @@ use self::entity::{
 };
 pub(crate) use self::from_scene::segment_of;
 use self::polygons::{Font, Polygons};
-pub(crate) use self::to_scene::add_to_scene;
+pub(crate) use self::to_scene::{add_to_scene, note_left_out};
 use crate::codec::Predictor;
 use crate::element::{Content, hexadecimal};
 use crate::fields::Fields;

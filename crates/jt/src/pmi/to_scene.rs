@@ -1,15 +1,15 @@
 //! From the managers of an assembly to the scene's annotations and views.
 
 use facetry_base::{ErrorKind, Job, Report, Result};
-use facetry_scene::{AnnotationId, NodeId, Scene, Target, TargetKind, View, ViewId};
+use facetry_scene::{AnnotationId, Node, NodeId, Scene, Target, TargetKind, View, ViewId};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::Manager;
 use super::entity::End;
 use super::meaning::EntityId;
-use crate::graph::{Index, keys};
-use crate::{Segment, SegmentType};
+use crate::graph::{Index, LateLoaded, keys};
+use crate::{Header, Segment, SegmentType};
 
 /// The reason of an association that hides a part in a view (table 56).
 const HIDES_PART: i32 = 100;
@@ -17,24 +17,20 @@ const HIDES_PART: i32 = 100;
 /// Adds the PMI of some nodes, each given with its file and its id in that file.
 ///
 /// A manager that cannot be read is reported as lost, and costs nothing else.
-pub(crate) fn add_to_scene(
-    nodes: &[(NodeId, &Index<'_>, i32)],
+pub(crate) fn add_to_scene<'a>(
+    nodes: impl Iterator<Item = (NodeId, (&'a Index<'a>, i32))>,
     scene: &mut Scene,
     job: &Job,
     report: &mut Report,
 ) -> Result<()> {
     let mut places: HashMap<*const Segment, usize> = HashMap::default();
     let (mut wanted, mut names) = (Vec::new(), Names::default());
-    for &(node, index, id) in nodes {
+    for (node, (index, id)) in nodes {
         let name = index.properties(id).find(|(key, _)| *key == keys::NAME);
         if let Some(name) = name.and_then(|(_, value)| value.as_text()) {
             names.0.entry(name).or_default().push(node);
         }
-        let targets = index.late_loaded(id).filter_map(|(key, target)| {
-            let is_pmi = key == keys::PMI || target.segment_type == SegmentType::PMI;
-            index.segment(target.segment).filter(|_| is_pmi)
-        });
-        for (_, segment) in targets {
+        for segment in segments_on(index, id) {
             let place = *places.entry(segment).or_insert_with(|| {
                 wanted.push((segment, &index.file.header, Vec::new()));
                 wanted.len() - 1
@@ -66,6 +62,37 @@ pub(crate) fn add_to_scene(
     Ok(())
 }
 
+/// Notes that annotations are left out, unless these nodes' managers are empty, as many are.
+pub(crate) fn note_left_out<'a>(
+    mut nodes: impl Iterator<Item = (&'a Index<'a>, i32)>,
+    job: &Job,
+    report: &mut Report,
+) {
+    /// No empty manager takes more bytes, so a larger one is not worth decoding.
+    const LARGEST_EMPTY: usize = 1024;
+    let mut seen = HashSet::default();
+    let has_content = nodes.any(|(index, id)| {
+        let mut new = segments_on(index, id).filter(|&it| seen.insert(std::ptr::from_ref(it)));
+        new.any(|segment| {
+            segment.data.len() > LARGEST_EMPTY
+                || Manager::decode(segment, &index.file.header, job)
+                    .map_or(true, |found| found.is_some_and(|it| !it.content.is_empty()))
+        })
+    });
+    if has_content {
+        let message = "the file's annotations and saved views are left out; see --annotations";
+        report.note("annotations.left-out", message);
+    }
+}
+
+fn segments_on<'a>(index: &Index<'a>, id: i32) -> impl Iterator<Item = &'a Segment> {
+    let is_pmi = |&(key, target): &(&str, &LateLoaded)| {
+        key == keys::PMI || target.segment_type == SegmentType::PMI
+    };
+    let targets = index.late_loaded(id).filter(is_pmi);
+    targets.filter_map(|(_, target)| Some(index.segment(target.segment)?.1))
+}
+
 /// The scene's nodes by their names as the file spells them.
 #[derive(Default)]
 struct Names<'a>(HashMap<&'a str, Vec<NodeId>>);
@@ -79,6 +106,33 @@ impl Names<'_> {
 }
 
 impl Manager {
+    /// Whether it holds neither an annotation nor a view.
+    fn is_empty(&self) -> bool {
+        self.tag_order().next().is_none()
+    }
+
+    /// Its annotations and views as a segment of another version, unless it has none.
+    pub(crate) fn for_version(
+        &self,
+        header: &Header,
+        job: &Job,
+        report: &mut Report,
+    ) -> Result<Option<Segment>> {
+        let (mut scene, mut node) = (Scene::default(), Node::default());
+        (node.annotations, node.views) = self.add_to(&mut scene, &Names::default(), job)?;
+        let mut ends = self.associations.iter().flat_map(|link| [link.source, link.destination]);
+        if ends.any(|end| end.kind() == End::INSTANCE || end.owner >= 0)
+            || self.cad_tags.is_some()
+            || !(self.fonts.is_empty() && self.user_attributes.is_empty())
+            || !self.design_groups.is_empty()
+        {
+            let message = "annotations and views lose their CAD tags, fonts, user attributes, \
+                           design groups and ties to other parts";
+            report.loss("jt.version-change", message);
+        }
+        super::segment_of(&node, &scene, header, report)
+    }
+
     fn add_to(
         &self,
         scene: &mut Scene,

@@ -1,8 +1,8 @@
 //! Decoding the shapes that the nodes need, and giving each its look.
 
 use facetry_base::{Job, Report, Result, ResultExt};
-use facetry_scene::{BodyShape, Mesh, MeshId, Scene, Shape};
-use foldhash::HashMap;
+use facetry_scene::{BodyShape, Mesh, MeshId, Primitive, Scene, Shape};
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::SceneOptions;
@@ -54,6 +54,7 @@ pub(super) fn fill_nodes(
         dresser.shapes(mesh, palette(look), sources)
     };
     let shapes = meshes.into_iter().zip(&wanted.shapes).map(dress).collect::<Result<Vec<_>>>()?;
+    count_faces_on(wanted, &shapes, scene);
     for node in &mut scene.nodes {
         node.shapes = node
             .shapes
@@ -80,6 +81,39 @@ pub(super) fn fill_nodes(
         }
     }
     Ok(())
+}
+
+/// Gives the triangles of parts the numbers of their exact faces, which count on across the bodies
+/// (13.12), while real files start the face groups of each shape at 0.
+///
+/// `shapes` has the pieces of each stand-in. A mesh keeps the numbers that its first part gives it.
+fn count_faces_on(wanted: &Wanted, shapes: &[Vec<Shape>], scene: &mut Scene) {
+    let mut seen = HashSet::default();
+    for &(node, ..) in &wanted.bodies {
+        let stand_ins = Some(&scene[node].shapes[..]).filter(|all| all.len() > 1);
+        let pieces_of = |stand_in: &Shape| -> Vec<MeshId> {
+            let meshes = shapes[stand_in.mesh.index()].iter().map(|shape| shape.mesh);
+            meshes.filter(|&mesh| scene[mesh].primitive == Primitive::Triangles).collect()
+        };
+        let stored: Vec<_> = stand_ins.into_iter().flatten().map(pieces_of).collect();
+        let has_zero =
+            |pieces: &&Vec<MeshId>| pieces.iter().any(|&it| scene[it].faces.contains(&0));
+        if !stored.iter().flatten().all(|&mesh| seen.insert(mesh))
+            || stored.iter().filter(has_zero).count() < 2
+        {
+            continue;
+        }
+        let mut next = 0u32;
+        for pieces in stored {
+            let first = next;
+            for mesh in pieces {
+                for face in &mut scene[mesh].faces {
+                    *face = face.saturating_add(first);
+                    next = next.max(face.saturating_add(1));
+                }
+            }
+        }
+    }
 }
 
 /// One mesh for each segment and set of texture coordinates; an empty one for what is passed over.

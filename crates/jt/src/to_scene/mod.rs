@@ -14,8 +14,8 @@ mod walk;
 use facetry_base::{Job, Report, Result};
 use facetry_scene::Scene;
 
-pub(crate) use self::source::exact_parts;
 use self::source::{Address, Source};
+pub(crate) use self::source::{exact_parts, exact_units};
 pub(crate) use self::texels::to_image;
 use crate::{Assembly, pmi};
 
@@ -67,11 +67,13 @@ impl Assembly<'_> {
         source::add_bodies(self, &mut sources, options.geometry, &mut scene, job, report)?;
         let wanted = walk::build_nodes(self, &sources, options, &mut scene, job, report)?;
         meshes::fill_nodes(self, &sources, &wanted, options, &mut scene, job, report)?;
-        let holders = wanted.nodes.iter().map(|&(node, Address { file, place })| {
+        let holder = |Address { file, place }| {
             let index = &sources[file as usize].index;
-            (node, index, index.element(place).id)
-        });
-        pmi::add_to_scene(&holders.collect::<Vec<_>>(), &mut scene, job, report)?;
+            (index, index.element(place).id)
+        };
+        let holders = wanted.nodes.iter().map(|&(node, address)| (node, holder(address)));
+        pmi::add_to_scene(holders, &mut scene, job, report)?;
+        pmi::note_left_out(wanted.unread_pmi.into_iter().map(holder), job, report);
         Ok(scene)
     }
 }

@@ -11,7 +11,7 @@ use super::Geometry;
 use crate::exact::{Exact, SharedBodies};
 use crate::graph::{AtomValue, Attribute, Index, Node, NodeKind, Object, ShapeKind, keys};
 use crate::meta_data::MetaData;
-use crate::{Assembly, Guid, exact, names};
+use crate::{Assembly, File, Guid, exact, names};
 
 pub(super) struct Source<'a> {
     pub(super) index: Index<'a>,
@@ -177,6 +177,12 @@ fn exact_nodes<'a>(source: &Source<'a>) -> Vec<(u32, i32, &'a Node, Unit)> {
     nodes
         .map(|(place, id, node)| (place, id, node, source.unit_of(id).unwrap_or(file_unit)))
         .collect()
+}
+
+/// The same for a file on its own: the id and the unit of each.
+pub(crate) fn exact_units(file: &File, job: &Job) -> Result<Vec<(i32, Unit)>> {
+    let (source, _) = Source::prepare(Index::new(file), job)?;
+    Ok(exact_nodes(&source).into_iter().map(|(_, id, _, unit)| (id, unit)).collect())
 }
 
 /// The same for all files, with names.

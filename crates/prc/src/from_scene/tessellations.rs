@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use facetry_base::{Job, Result};
 use facetry_scene::{MeshId, NodeId, Primitive, Scene, Shape};
-use glam::DVec3;
 use rayon::prelude::*;
 
 use super::batch::{Batch, Member};
@@ -82,7 +81,7 @@ impl Plan {
         into: &mut Vec<Tessellation>,
         job: &Job,
     ) -> Result<()> {
-        let stretches = stretches(scene, nodes);
+        let stretches = scene.stretches(job)?;
         let (mut places, mut work) = (HashMap::new(), Vec::new());
         for &node in nodes {
             for (group, lone) in self.groups(scene, node) {
@@ -124,20 +123,4 @@ fn encode(members: &[Member], tolerance: Option<f64>) -> (Vec<Tessellation>, boo
         None => vec![plain::mesh(&batch, all(), &batch.places).into()],
     };
     (tessellations, batch.is_closed())
-}
-
-/// For each node, the most that any placement enlarges it.
-fn stretches(scene: &Scene, bottom_up: &[NodeId]) -> Vec<f64> {
-    let mut stretches = vec![0.0f64; scene.nodes.len()];
-    scene.roots.iter().for_each(|root| stretches[root.index()] = 1.0);
-    for &id in bottom_up.iter().rev() {
-        let [x, y, z, _] = scene[id].transform.axes().map(|axis| DVec3::from(axis).length());
-        let stretch = Some(stretches[id.index()] * x.max(y).max(z)).filter(|it| it.is_normal());
-        let stretch = stretch.unwrap_or(1.0);
-        stretches[id.index()] = stretch;
-        for child in &scene[id].children {
-            stretches[child.index()] = stretches[child.index()].max(stretch);
-        }
-    }
-    stretches
 }

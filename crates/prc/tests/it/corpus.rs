@@ -1,6 +1,5 @@
 //! Real files, written again.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use facetry_base::{Job, Report};
@@ -10,13 +9,8 @@ use facetry_prc::{File, SceneOptions};
 use crate::support::{file_of, offsets, read, section};
 
 fn real_files() -> Vec<PathBuf> {
-    let Some(root) = std::env::var_os("FACETRY_CORPUS").filter(|root| !root.is_empty()) else {
-        // Written past the test harness, which hides what passing tests print.
-        let notice = b"skipped: set FACETRY_CORPUS to test real PRC files\n";
-        std::io::stderr().write_all(notice).unwrap();
-        return Vec::new();
-    };
-    let folders = PathBuf::from(root).join("prc").read_dir().unwrap();
+    let Some(folder) = facetry_corpus::corpus("prc") else { return Vec::new() };
+    let folders = folder.read_dir().unwrap();
     let files = folders.filter_map(|folder| folder.unwrap().path().read_dir().ok()).flatten();
     let paths = files.map(|file| file.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|it| it == "prc")).collect()

@@ -1,19 +1,13 @@
 //! Real files, when `FACETRY_CORPUS` names them.
 
-use std::io::Write;
-use std::path::Path;
-
 use facetry_base::{Job, Report};
 use facetry_brep::Fineness;
 
 /// Parasolid's own solids are consistent, so a face that has to be turned round was misread.
 #[test]
 fn every_face_points_the_way_that_its_neighbours_do() {
-    let Some(root) = std::env::var_os("FACETRY_CORPUS").filter(|root| !root.is_empty()) else {
-        let notice = b"skipped: set FACETRY_CORPUS to test real xt files\n";
-        return std::io::stderr().write_all(notice).unwrap();
-    };
-    let (folder, job) = (Path::new(&root).join("xt"), Job::default());
+    let Some(folder) = facetry_corpus::corpus("xt") else { return };
+    let job = Job::default();
     let manifest = std::fs::read_to_string(folder.join("manifest.tsv")).unwrap();
     for row in manifest.lines().filter(|row| row.contains("\tSCH_")) {
         let name = row.split('\t').next().unwrap();

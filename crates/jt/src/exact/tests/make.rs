@@ -283,6 +283,14 @@ impl Model {
         element
     }
 
+    /// The same file in another version, with nothing lost.
+    pub(super) fn to_version(&self, version: Version) -> Self {
+        let mut report = Report::new();
+        let file = self.0.to_version(version, &Job::default(), &mut report).unwrap();
+        assert!(!report.has_losses(), "{report:?}");
+        Self(file)
+    }
+
     pub(super) fn with<T>(
         &self,
         run: impl FnOnce(&Assembly<'_>, &Job, &mut Report) -> Result<T>,

@@ -193,3 +193,73 @@ fn bodies_step_and_textures_are_extracted_under_distinct_safe_names() {
     let pixels = Image::Png(files[3].clone().into()).pixels(&job).unwrap();
     assert_eq!(pixels.rgba[..], [0, 0, 255, 255, 255, 0, 0, 255]);
 }
+
+#[test]
+fn every_kind_of_body_survives_a_change_of_version() {
+    let mut model = Model::new(Version::V10_0, ByteOrder::Little);
+    let shared = shared_cans(&mut model);
+    for identifiers in [&[30][..], &[20]] {
+        let own = subordinate(&mut model, identifiers);
+        model.part("can", &[own, shared]);
+    }
+    let wires = model.wireframe(&circles_and_line([[0.0, 2.0], [4.0, 5.0]]));
+    let brep = model.brep(&can());
+    model.part("old can", &[brep, wires]);
+    for version in [Version::V9_5, Version::V8_1] {
+        let (scene, _) = model.to_version(version).scene(Geometry::MeshesFirst).unwrap();
+        for (body, cubed) in scene.bodies.iter().zip([27.0, 8.0, 1.0]) {
+            assert_volume(body, 12.0 * PI * cubed);
+        }
+        assert_eq!((scene.bodies[3].kind, scene.bodies[3].edges.len()), (BodyKind::Wire, 3));
+    }
+}
+
+/// Asserts that the meshes of a part lie on the exact faces whose numbers they have.
+fn assert_faces_match(scene: &facetry_scene::Scene, node: &facetry_scene::Node, what: &str) {
+    let bodies = node.bodies.iter().map(|shape| &scene[shape.body]);
+    let faces: std::collections::HashMap<_, _> = bodies
+        .flat_map(|body| body.faces.iter().map(move |face| (face.id, (face, body.scale))))
+        .collect();
+    for mesh in node.shapes.iter().map(|shape| &scene[shape.mesh]) {
+        let reach = 0.01 * mesh.bounds().diagonal();
+        for (triangle, number) in mesh.triangles().iter().zip(&mesh.faces).step_by(7) {
+            let (face, scale) = faces[number];
+            let corner = mesh.point(triangle[0]).map(|x| x / scale);
+            let gap = crate::exact::analytic::distance(&face.surface, corner) * scale;
+            assert!(gap < reach, "{what}: face {number} is {gap} away");
+        }
+    }
+}
+
+#[test]
+fn face_groups_count_on_across_the_bodies_of_a_part() {
+    let (job, mut report) = (Job::default(), Report::new());
+    let through = |file: &crate::File| {
+        let input = facetry_base::Input::from_bytes(Vec::new());
+        let assembly = crate::Assembly::load(file, &input, &[], &job, &mut Report::new()).unwrap();
+        let options = crate::SceneOptions { geometry: Geometry::Both, ..Default::default() };
+        assembly.to_scene(&options, &job, &mut Report::new()).unwrap()
+    };
+    let mut model = Model::new(Version::V10_0, ByteOrder::Little);
+    let shared = shared_cans(&mut model);
+    model.part("cans", &[shared]);
+    let (mut scene, _) = model.scene(Geometry::BodiesFirst).unwrap();
+    scene.tessellate(&Fineness::default(), &job, &mut report).unwrap();
+    let (file, _) = crate::from_scene(&scene, "a", &Default::default(), &job, &mut report).unwrap();
+    for segment in file.segments.iter().filter(|segment| segment.segment_type.is_shape()) {
+        let shape = segment.first_element::<crate::shape::ShapeLod>(&file.header, &job).unwrap();
+        assert!(shape.content.to_mesh(0, &job).unwrap().faces.contains(&0));
+    }
+
+    let has_bodies =
+        |file: &crate::File| file.segments.iter().any(|it| it.segment_type.is_exact_geometry());
+    let real = crate::testing::corpus_files().into_iter().filter(|(_, file)| has_bodies(file));
+    for (path, file) in [("ours".into(), file)].into_iter().chain(real) {
+        let scene = through(&file);
+        // 8.x has no face groups.
+        let parts = scene.nodes.iter().filter(|_| file.header.version.major > 8);
+        for node in parts.filter(|node| node.shapes.len() > 1 && !node.bodies.is_empty()) {
+            assert_faces_match(&scene, node, &path.display().to_string());
+        }
+    }
+}

@@ -27,6 +27,8 @@ pub(super) struct Wanted {
     pub(super) bodies: Vec<(NodeId, Address, u32, bool)>,
     /// Where each node came from, if annotations are decoded.
     pub(super) nodes: Vec<(NodeId, Address)>,
+    /// The nodes with PMI, if annotations are not decoded.
+    pub(super) unread_pmi: Vec<Address>,
 }
 
 /// All that a node inherits, but for its placement.
@@ -248,8 +250,7 @@ impl<'a> Walk<'a> {
         if properties.iter().any(|(key, _)| *key == keys::PMI) {
             frame.is_significant |= self.options.annotations;
             if !self.options.annotations && self.options.geometry != Geometry::None {
-                let message = "any annotations and saved views are left out; see --annotations";
-                self.report.note("annotations.left-out", message);
+                self.wanted.unread_pmi.push(address);
             }
         }
         self.add_attributes(&mut frame, node)?;

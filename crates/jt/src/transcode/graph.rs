@@ -1,103 +1,15 @@
-//! A file in another version of the format.
+//! The scene graph in another version.
 
-use facetry_base::{Job, Report, Result};
+use facetry_base::Report;
 use foldhash::HashSet;
-use rayon::prelude::*;
 
-use crate::dump::Elements;
-use crate::element::Content;
-use crate::from_scene::XtElement;
 use crate::graph::{
     AtomValue, Attribute, AttributeKind, Material, NodeKind, Object, SceneGraph, ShapeKind, Texture,
 };
-use crate::meta_data::MetaData;
-use crate::shape::{Precision, ShapeLod};
-use crate::{Element, File, Header, Segment, SegmentType, Version, exact};
+use crate::{Element, Segment};
 
-impl File {
-    /// The same model in version 10.0, 9.5 or 8.1. What cannot be carried over is reported.
-    ///
-    /// Meshes keep their decoded values exactly, so a quantised one grows.
-    pub fn to_version(&self, version: Version, job: &Job, report: &mut Report) -> Result<File> {
-        let header = Header::for_writing(version, self.header.byte_order)?;
-        let header = Header { scene_graph_id: self.header.scene_graph_id, ..header };
-        let transcode = |segment: &Segment| {
-            let mut found = Report::new();
-            (transcode_segment(segment, &self.header, &header, job, &mut found), found)
-        };
-        let outcomes: Vec<_> = self.segments.par_iter().with_max_len(1).map(transcode).collect();
-        let mut segments = Vec::new();
-        for (segment, (outcome, found)) in self.segments.iter().zip(outcomes) {
-            report.merge(found);
-            match outcome {
-                Ok(Some(segment)) => segments.push(segment),
-                Ok(None) => {
-                    let message = format!(
-                        "a {} segment is not carried to JT {version}",
-                        segment.segment_type
-                    );
-                    report.loss("jt.version-change", message);
-                }
-                Err(error) => job.tolerate(error, "jt.damaged-segment", report)?,
-            }
-        }
-        let mut graph = self.graph.clone();
-        transcode_graph(&mut graph, self.header.version.major, version.major, &segments, report);
-        Ok(File { header, graph, segments })
-    }
-}
-
-fn transcode_segment(
-    segment: &Segment,
-    from: &Header,
-    to: &Header,
-    job: &Job,
-    report: &mut Report,
-) -> Result<Option<Segment>> {
-    fn recode<T: Content>(
-        segment: &Segment,
-        header: &Header,
-        contents: impl IntoIterator<Item = T>,
-    ) -> Result<Option<Segment>> {
-        let elements = contents.into_iter().zip(0..).map(|(content, id)| Element::new(id, content));
-        Segment::of_elements(Some(segment.id), segment.segment_type, header, elements).map(Some)
-    }
-    if from.version.major == to.version.major {
-        return Ok(Some(segment.clone()));
-    }
-    if segment.segment_type == SegmentType::XT_BREP
-        && let Some(file) = exact::parasolid_data(segment, from, job, report)?
-    {
-        return recode(segment, to, [XtElement::of(&file)]);
-    }
-    match Elements::decode(segment, from, job)? {
-        Elements::Shapes(mut shapes) => match shapes.pop().map(|shape| shape.content) {
-            Some(shape @ ShapeLod::Vertices(_)) => {
-                let mesh = shape.to_mesh(0, job)?;
-                job.refund(mesh.memory_size() as u64);
-                if shape.has_further_vertex_data()
-                    || to.version.major < 9 && mesh.faces.iter().any(|&f| f > 0)
-                {
-                    report.loss(
-                        "jt.version-change",
-                        "a shape loses face groups or further texture coordinates",
-                    );
-                }
-                recode(segment, to, [ShapeLod::from_mesh(&mesh, Precision::Lossless, to)?])
-            }
-            Some(ShapeLod::Unknown(_)) | None => Ok(None),
-            Some(shape) => recode(segment, to, [shape]),
-        },
-        Elements::MetaData(mut elements) => match elements.pop().map(|element| element.content) {
-            Some(properties @ MetaData::Properties(_)) => recode(segment, to, [properties]),
-            _ => Ok(None),
-        },
-        Elements::Atoms(atoms) => recode(segment, to, atoms.into_iter().map(|atom| atom.content)),
-        _ => Ok(None),
-    }
-}
-
-fn transcode_graph(
+/// Changes the major version `from` to `to`. Properties that lead to none of `segments` are dropped.
+pub(super) fn transcode_graph(
     graph: &mut SceneGraph,
     from: u8,
     to: u8,
@@ -216,8 +128,8 @@ fn transcode_attribute(attribute: &mut Attribute, from: u8, to: u8, report: &mut
             material.reflectivity = (to >= 9).then(|| material.reflectivity.unwrap_or(0.0));
             material.bumpiness = (to >= 10).then(|| material.bumpiness.unwrap_or(1.0));
         }
-        AttributeKind::Transform { is_double, .. } => {
-            if *is_double && to < 9 {
+        AttributeKind::Transform { is_double, matrix, .. } => {
+            if to < 9 && matrix.iter().any(|&cell| cell != f64::from(cell as f32)) {
                 report.loss("jt.version-change", "transforms are rounded to single precision");
             }
             *is_double = to >= 9;
