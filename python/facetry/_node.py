@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias, TypeVar, get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native
@@ -15,6 +16,7 @@ from ._mesh import Mesh
 from ._records import Annotation, Value, View
 
 Kind: TypeAlias = Literal["group", "instance", "part"]
+KINDS = get_args(Kind)
 Item = TypeVar("Item")
 
 
@@ -112,10 +114,22 @@ class Placement:
     parent: "Placement | None" = field(repr=False)
 
 
-def _plain(key: object, value: object, node: Node) -> tuple[str, Value]:
-    if not isinstance(key, str):
-        raise WrongTypeError(f"node {node.name!r}: a property's name must be text, not {key!r}")
-    if isinstance(value, str | float):
+def _text(text: object, what: str) -> str:
+    if not isinstance(text, str):
+        raise WrongTypeError(f"{what} must be text, not {type(text).__name__}")
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise UsageError(f"{what} must be Unicode, but {text!r} holds undecoded bytes") from None
+    return text
+
+
+def _plain(name: object, value: object, node: Node) -> tuple[str, Value]:
+    key = _text(name, "a property's name")
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, str):
+        return key, _text(value, "a property")
+    if isinstance(value, float):
         return key, value
     if isinstance(value, numbers.Integral):
         is_number = -(2**63) <= int(value) < 2**63 and not isinstance(value, bool)
@@ -135,10 +149,9 @@ def items_of(node: Node) -> list[tuple[str, Value]]:
 
 def state_of(node: Node) -> object:
     """All of a node that can be changed, to compare with later. It refuses wrong types."""
-    if not isinstance(node.name, str):
-        raise WrongTypeError(f"a node's name must be text, not {type(node.name).__name__}")
-    if node.kind not in get_args(Kind):
-        raise UsageError(f"node {node.name!r}: the kind must be one of {get_args(Kind)}")
+    _text(node.name, "a node's name")
+    if node.kind not in KINDS:
+        raise UsageError(f"node {node.name!r}: the kind must be one of {KINDS}")
     lists = listed(node.meshes, Mesh, "meshes"), listed(node.children, Node, "children")
     return node.name, node.kind, node.transform.tobytes(), lists, items_of(node)
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Literal, Unpack
 import numpy as np
 
 from . import _native, _notebook
-from ._arrays import Doubles
+from ._arrays import Doubles, finite
 from ._commands import Outcome, Readable, path_of
 from ._diagnostics import Diagnostic, from_report, refuse_losses, warn
-from ._errors import UsageError, WrongTypeError
+from ._errors import UsageError
 from ._graph import Graph, graph_of, model_of
 from ._mesh import Mesh
 from ._node import Node, Placement, each_once, listed, placements
@@ -31,9 +31,9 @@ _SPENT_IN_READING = {"frame", "frames", "from_", "hidden", "layer_filter", "lod"
 
 
 def _metres(unit: str | float | None) -> float | None:
-    if not isinstance(unit, str | float | int | None):
-        raise WrongTypeError(f'a unit is a symbol such as "mm", or its metres, not {unit!r}')
-    return None if unit is None else _native.metres_in(unit)
+    if unit is None:
+        return None
+    return _native.metres_in(unit if isinstance(unit, str) else float(finite(unit, "unit", ())))
 
 
 def _axis(up: str) -> Literal["y", "z"]:
@@ -61,6 +61,7 @@ class _File:
     version: str | None
     diagnostics: list[Diagnostic] = field(default_factory=list)
     graph: Graph | None = None
+    _model: _native.Model | None = None
 
     def hear(self, report: str) -> None:
         """Notes what reading found."""
@@ -68,13 +69,13 @@ class _File:
         warn(new, self.source.name)
         self.diagnostics += new
 
-    def read(self) -> _Content:
-        """Decodes the geometry."""
-        words = flags(self.options)
-        model, report = self.source.native.model(words)
-        self.hear(report)
-        self.graph = graph_of(model, words)
-        return _Content(list(self.graph.roots), model.unit(), model.up())
+    def model(self) -> _native.Model:
+        """Decodes the geometry, once."""
+        if self._model is None:
+            model, report = self.source.native.model(flags(self.options))
+            self.hear(report)
+            self._model = model
+        return self._model
 
 
 class Scene:
@@ -109,7 +110,11 @@ class Scene:
     def _content(self) -> _Content:
         if self._decoded is None:
             assert self._file
-            self._decoded = self._file.read()
+            graph = graph_of(self._file.model(), self._words())
+            content = _Content(list(graph.roots), graph.model.unit(), graph.model.up())
+            # Another thread may have handed out its nodes meanwhile.
+            if self._decoded is None:
+                self._file.graph, self._decoded = graph, content
         return self._decoded
 
     @property
@@ -125,7 +130,7 @@ class Scene:
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """All that reading its file had to say, notes included."""
-        return tuple(self._file.diagnostics) if self._file and self._content else ()
+        return tuple(self._file.diagnostics) if self._file and self._file.model() else ()
 
     @property
     def unit(self) -> float | None:
@@ -265,8 +270,8 @@ class Scene:
         return self._file if self._decoded is None or self._unchanged_graph() else None
 
     def _model(self) -> tuple[_native.Model, tuple[Diagnostic, ...]]:
-        if graph := self._unchanged_graph():
-            return graph.model, ()
+        if file := self._unchanged_file():
+            return file.model(), ()
         return model_of(self._tops(), self.unit, self.up, self._words())
 
     def _model_to_write(self, options: Options) -> tuple[_native.Model, tuple[Diagnostic, ...]]:
@@ -313,5 +318,5 @@ def open(source: Readable, **options: Unpack[ReadOptions]) -> Scene:
     scene._file, scene._decoded = _File(opened, dict(options), name, version), None
     scene._file.hear(report)
     if name in _CHECKED_BY_DECODING:
-        scene._decoded = scene._file.read()
+        scene._file.model()
     return scene

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from pathlib import Path
 
 from . import _native
 from ._commands import Readable, name_of, origin_of
@@ -22,7 +23,7 @@ class Source:
             self._native = _native.Source(origin, copied_size)
             return
         # Part files are found later, perhaps from another working folder.
-        path = os.path.join(os.getcwd(), origin)
+        path = str(Path(origin).absolute())
         self._native = _native.Source(path, copied_size)
         with contextlib.suppress(OSError):
             if (status := os.stat(path)).st_size > copied_size:

@@ -8,9 +8,9 @@ with mmpld.Writer("thin.mmpld") as writer:
 """
 
 import copy
-import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeAlias, overload
 
@@ -217,6 +217,13 @@ def _row(part: Particles) -> dict[str, object]:
     return row
 
 
+def _as_frame(given: Any) -> Frame:
+    if isinstance(given, Frame):
+        return given
+    first = given[0] if isinstance(given, list | tuple) and given else given
+    return Frame(given if isinstance(first, Particles) else [Particles(given)])
+
+
 def _moment(frame: Frame) -> dict[str, object]:
     cell = frame.cell and (
         _arrays.doubles(frame.cell.origin, "the cell's origin", (3,)).tolist(),
@@ -250,14 +257,18 @@ class Writer:
     ) -> None:
         self._name, self._strict = path_of(path), strict
         version = None if format_version is None else str(format_version)
-        self._writer = _native.FrameWriter(os.path.join(os.getcwd(), self._name), version)
+        self._writer = _native.FrameWriter(str(Path(self._name).absolute()), version)
         self._outcome: Outcome | None = None
 
-    def append(self, frame: Frame | Particles | ArrayLike, *, time: float | None = None) -> None:
-        """Adds a frame, one list of particles, or rows of positions. `time` overrides its own."""
-        if not isinstance(frame, Frame):
-            frame = Frame([frame if isinstance(frame, Particles) else Particles(frame)])
-        self._writer.append(_moment(frame if time is None else replace(frame, time=time)))
+    def append(
+        self,
+        frame: Frame | Particles | Sequence[Particles] | ArrayLike,
+        *,
+        time: float | None = None,
+    ) -> None:
+        """Adds a frame, its lists of particles, or rows of positions. `time` overrides its own."""
+        whole = _as_frame(frame)
+        self._writer.append(_moment(whole if time is None else replace(whole, time=time)))
 
     def close(self) -> Outcome:
         """Makes the file appear, and warns of what MMPLD could not hold."""

@@ -91,6 +91,8 @@ def test_a_file_appears_whole_or_not_at_all(tmp_path):
         writer.append(POINTS)
     with pytest.raises(facetry.UsageError, match="at least one frame"):
         mmpld.Writer(path).close()
+    with pytest.raises(facetry.UsageError, match="not XYZ"):
+        mmpld.Writer(tmp_path / "a.xyz")
     with pytest.raises(FileNotFoundError):
         mmpld.Writer(tmp_path / "none" / "a.mmpld")
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "earlier"
@@ -108,9 +110,9 @@ def test_a_refused_frame_leaves_the_writer_usable(tmp_path):
                 writer.append(mmpld.Particles(POINTS, **columns))
         with pytest.raises(facetry.UsageError, match="is nan"):
             writer.append(POINTS * np.nan)
-        writer.append(POINTS[:1])
+        writer.append([mmpld.Particles(POINTS[:1]), mmpld.Particles(POINTS)])
         writer.append([])
-    assert [len(frame) for frame in mmpld.open(tmp_path / "a.mmpld")] == [1, 0]
+    assert [len(frame) for frame in mmpld.open(tmp_path / "a.mmpld")] == [5, 0]
 
 
 def test_a_file_that_was_rewritten_in_place_is_refused(tmp_path):
@@ -120,6 +122,15 @@ def test_a_file_that_was_rewritten_in_place_is_refused(tmp_path):
     (tmp_path / "a.mmpld").write_bytes(b"")
     with pytest.raises(facetry.FileAccessError, match="changed while it was open"):
         frames[0]
+
+
+def test_a_scene_says_that_it_is_one_frame_of_many():
+    with pytest.warns(facetry.DiagnosticWarning, match="the scene holds only one"):
+        assert facetry.open(DROP).meshes
+    last = facetry.open(DROP, frame=3, strict=True)
+    assert last.diagnostics == ()
+    points = np.concatenate([mesh.vertices for mesh in last.meshes])
+    assert np.array_equal(points, mmpld.open(DROP)[3].positions)
 
 
 def test_another_format_is_named():

@@ -198,6 +198,7 @@ def cyclic():
         (lambda: box(color=(0.0, 2.5, 0.0)), "from 0 to 1"),
         (lambda: box(texture=b"GIF89a", uvs=np.zeros((8, 2))), "neither PNG nor JPEG"),
         (lambda: Node(box()), "name must be text"),
+        (lambda: Node("a\udc80"), "undecoded bytes"),
         (lambda: Node("a", [CORNERS]), "must hold Mesh"),
         (lambda: Node("a", transform=np.ones((4, 4))), "transposed"),
         (lambda: Node("a", properties={"x": [1]}), "'x' must be text or a number"),
@@ -263,6 +264,15 @@ def test_trimesh_gets_the_model_and_gives_it_back(name):
     assert (back.unit, len(back.meshes)) == (scene.unit, len(scene.meshes))
     assert back.area == pytest.approx(scene.area, rel=1e-5)
     assert np.allclose(back.bounds, scene.bounds, atol=1e-4)
+
+
+def test_properties_keep_their_types_and_go_to_trimesh_and_back(tmp_path):
+    facts = {"text": "7", "whole": 7, "real": np.float32(1.5), "flag": np.True_}
+    wanted = {"text": "7", "whole": 7, "real": 1.5, "flag": "True"}
+    Scene(Node("a", box(), properties=facts)).save(tmp_path / "a.jt")
+    scene = facetry.open(tmp_path / "a.jt")
+    for carried in (scene, Scene.from_trimesh(scene.to_trimesh())):
+        assert carried.bom()[0].properties.items() >= wanted.items()
 
 
 def test_trimesh_s_looks_are_carried(tmp_path):

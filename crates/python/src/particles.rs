@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use facetry::mmpld::{self, Version};
 use facetry::scene::{Column, Particles};
 use facetry::trajectory::{Cell, Frame, Trajectory};
-use facetry::{Document, Error, ErrorKind, Output, Report, Result};
+use facetry::{Document, Error, ErrorKind, Format, Output, Report, Result};
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, Packed};
@@ -171,6 +171,10 @@ impl FrameWriter {
     fn new(py: Python<'_>, path: PathBuf, version: Option<String>) -> PyResult<Self> {
         Call::new(py, &[])?.run(py, move |_| {
             let version = version.map_or(Ok(Version::default()), |text| text.parse())?;
+            if let Some(other) = Format::from_extension(&path).filter(|it| it.name() != "mmpld") {
+                let error = Error::usage(format!("the writer makes MMPLD, and not {other}"));
+                return Err(error.in_file(path).with_hint("facetry.convert() makes that of it"));
+            }
             if !path.exists() || path.is_file() || path.is_dir() {
                 // A path that cannot be written is worth knowing of before the first frame.
                 Output::new(&path).write_main(|_| Ok(()))?;

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use facetry::{Document, Input, Outcome, Result};
+use facetry::{Document, Input, Options, Outcome, Result};
 use facetry_base::Bytes;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -45,7 +45,7 @@ impl Source {
         &self,
         py: Python<'_>,
         words: Vec<OsString>,
-        work: impl FnOnce(&Document) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Document, &Options) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let idle = locked(&self.idle).take_if(|opened| opened.words == words);
         let (call, document) = match idle {
@@ -55,7 +55,7 @@ impl Source {
         let input = self.input.clone();
         let (value, document) = call.run(py, move |call| {
             let document = document.map_or_else(|| Document::new(input, &call.options), Ok)?;
-            Ok((work(&document)?, document))
+            Ok((work(&document, &call.options)?, document))
         })?;
         // The one before is dropped after the lock is released.
         let _before = locked(&self.idle).replace(Opened { words, call, document });
@@ -84,20 +84,26 @@ impl Source {
         py: Python<'_>,
         words: Vec<OsString>,
     ) -> PyResult<(&str, Option<String>, String)> {
-        self.command(py, words, |document| {
+        self.command(py, words, |document, _| {
             Ok((document.format().name(), document.version(), json(document.opening_report())?))
         })
     }
 
     fn model(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(Model, String)> {
-        self.command(py, words, |document| {
-            let (scene, report) = document.scene()?;
+        self.command(py, words, |document, options| {
+            let (scene, mut report) = document.scene()?;
+            let count = document.trajectory().map_or(0, |frames| frames.frame_count());
+            if count > 1 && options.frame.is_none() {
+                let remedy = "frame=N chooses it, and facetry.mmpld.open() gives all";
+                let message = format!("of {count} frames, the scene holds only one; {remedy}");
+                report.loss("particles.one-frame", message);
+            }
             Ok((Model(Arc::new(scene)), json(&report)?))
         })
     }
 
     fn convert(&self, py: Python<'_>, path: PathBuf, words: Vec<OsString>) -> PyResult<Written> {
-        self.command(py, words, |document| written(document.convert(path)?))
+        self.command(py, words, |document, _| written(document.convert(path)?))
     }
 
     fn section(
@@ -114,15 +120,15 @@ impl Source {
     }
 
     fn info(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<String> {
-        self.command(py, words, |document| json(&document.info()?))
+        self.command(py, words, |document, _| json(&document.info()?))
     }
 
     fn validate(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<String> {
-        self.command(py, words, |document| json(&document.validate()?))
+        self.command(py, words, |document, _| json(&document.validate()?))
     }
 
     fn html(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(String, String)> {
-        self.command(py, words, |document| {
+        self.command(py, words, |document, _| {
             let (page, report) = document.to_html()?;
             Ok((page, json(&report)?))
         })
