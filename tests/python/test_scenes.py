@@ -123,6 +123,16 @@ def assert_annotations_are_the_program_s(program, path):
     return scene
 
 
+def test_annotations_and_views_are_listed_and_outlast_a_change(program, tmp_path):
+    scene = assert_annotations_are_the_program_s(program, SAMPLES / "block.jt")
+    assert scene.annotations and scene.views
+    scene.roots.insert(0, Node("stand", box()))
+    scene.save(tmp_path / "a.jt")
+    saved = facetry.open(tmp_path / "a.jt")
+    assert [it.text for it in saved.annotations] == [it.text for it in scene.annotations]
+    assert [it.name for it in saved.views] == [it.name for it in scene.views]
+
+
 @pytest.mark.parametrize("kind", ["jt", "pdf", "glb"])
 def test_a_built_assembly_is_saved_with_its_tree(program, tmp_path, kind):
     facts = {"Material": "Stahl <ä>", "Count": np.int64(3), "Due": datetime.date(2025, 1, 2)}
