@@ -14,7 +14,7 @@ from ._native import VERSION as __version__
 # The command starts through this module, so it imports nothing until that is asked for.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from . import mem, mme, mmpld
+    from . import cluster, mem, mme, mmpld
     from ._commands import Outcome, Validation, convert, info, validate
     from ._diagnostics import Diagnostic, DiagnosticWarning
     from ._errors import (
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from ._options import Options, ReadOptions
     from ._records import Annotation, BomLine, Camera, View
     from ._scene import Scene, open
+    from .cluster import BatchResult, FileResult, convert_many
 else:
     _HOMES = {
         "_commands": "Outcome Validation convert info validate",
@@ -43,6 +44,7 @@ else:
         "_options": "Options ReadOptions",
         "_records": "Annotation BomLine Camera View",
         "_scene": "Scene open",
+        "cluster": "cluster BatchResult FileResult convert_many",
         "mem": "mem",
         "mme": "mme",
         "mmpld": "mmpld",
@@ -66,12 +68,14 @@ del TYPE_CHECKING
 
 __all__ = [
     "Annotation",
+    "BatchResult",
     "BomLine",
     "Camera",
     "Diagnostic",
     "DiagnosticWarning",
     "Error",
     "FileAccessError",
+    "FileResult",
     "InternalError",
     "InvalidFileError",
     "LimitError",
@@ -88,7 +92,9 @@ __all__ = [
     "Validation",
     "View",
     "__version__",
+    "cluster",
     "convert",
+    "convert_many",
     "info",
     "mem",
     "mme",

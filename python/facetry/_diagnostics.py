@@ -42,7 +42,8 @@ class DiagnosticWarning(UserWarning):
     diagnostic: Diagnostic
 
 
-def _place(place: Mapping[str, Any]) -> str | None:
+def place_text(place: Mapping[str, Any]) -> str | None:
+    """A place as `--json` prints it, in words."""
     match place:
         case {"bit": offset}:
             return f"byte {offset // 8}, bit {offset % 8}"
@@ -61,7 +62,7 @@ def from_json(items: Iterable[Mapping[str, Any]]) -> tuple[Diagnostic, ...]:
             loss=item["loss"],
             count=item["count"],
             file=Path(item["file"]) if "file" in item else None,
-            place=_place(item.get("place", {})),
+            place=place_text(item.get("place", {})),
             clause=item.get("clause"),
         )
         for item in items

@@ -54,10 +54,9 @@ class ReadOptions(TypedDict, total=False):
     threads: int | None
 
 
-class Options(ReadOptions, total=False):
-    """The options of reading and writing: the flags of `facetry convert`, with `_` for `-`."""
+class WriteOptions(ReadOptions, total=False):
+    """The options of reading and writing, for calls that take the format on its own."""
 
-    to: str | None
     units: str | None
     up: Literal["y", "z"] | None
     ascii: bool
@@ -69,6 +68,12 @@ class Options(ReadOptions, total=False):
     view: tuple[float, float] | str | None
     background: str | None
     back_faces: bool
+
+
+class Options(WriteOptions, total=False):
+    """The options of reading and writing: the flags of `facetry convert`, with `_` for `-`."""
+
+    to: str | None
 
 
 @functools.cache

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -28,6 +29,15 @@ def run(*command, code=0, **settings):
     )
     assert done.returncode == code, done.stderr
     return done
+
+
+def wait_until(condition):
+    """The condition's first value that is true."""
+    for _ in range(12_000):
+        if found := condition():
+            return found
+        time.sleep(0.01)
+    raise AssertionError("it never happened")
 
 
 def printed(program, *arguments, code=0):

@@ -91,8 +91,8 @@ pub(super) fn run(
     let target = out_dir.map(|folder| Format::of_output(folder, &options)).transpose()?;
     let earlier = earlier_report(verb, flags)?;
     if let Some(list) = &flags.files_from {
-        if flags.delegate.is_some() && list == Path::new("-") {
-            return Err(Error::usage("on a cluster, --files-from needs a file"));
+        if (flags.attached || flags.delegate.is_some()) && list == Path::new("-") {
+            return Err(Error::usage("here, --files-from needs a file"));
         }
         let mut report = Report::new();
         paths.extend(walk::read_list(list, &mut report)?);

@@ -53,7 +53,12 @@ pub(super) fn find(paths: &[PathBuf], only: Option<Format>, out_dir: Option<&Pat
             let top = if keeps_folder_names { last_name(path) } else { PathBuf::new() };
             walk(path, &top, only, out_dir, &mut found);
         } else {
-            found.add(path.clone(), last_name(path), true, None);
+            // A worker's standard input holds its orders.
+            let fault = ["/dev/stdin", "/dev/fd/0"]
+                .map(Path::new)
+                .contains(&&**path)
+                .then(|| Error::usage("standard input can only be read alone").in_file(path));
+            found.add(path.clone(), last_name(path), true, fault);
         }
     }
     found
