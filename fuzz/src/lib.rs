@@ -13,7 +13,10 @@ macro_rules! target {
         $crate::libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             $crate::run(env!("CARGO_BIN_NAME"), input)
         });
-        $crate::libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed| {
+        $crate::libfuzzer_sys::fuzz_mutator!(|data: &mut [u8],
+                                              size: usize,
+                                              most: usize,
+                                              seed: u32| {
             $crate::mutate(data, size, most, seed)
         });
     };

@@ -11,6 +11,9 @@ use facetry_fuzz_harness::{Case, Random, TARGETS};
 /// and does not blame a busy machine.
 const LIMITED: &str = r#"ulimit -v 1000000 -t 10 -f 2000000 -c 0; exec timeout 300 "$@""#;
 
+/// An allocation that nothing checked, and a command line that never reached the file.
+const NO_REFUSALS: [&str; 2] = ["out of memory", "try '--help'"];
+
 /// A file up to this size is chosen with full weight, and a larger one in inverse proportion.
 const SMALL: usize = 32 << 10;
 
@@ -47,7 +50,9 @@ pub(crate) fn run(program: &Path, findings: &Path, seeds: Range<u64>) -> usize {
             .stdout(Stdio::null())
             .output()
             .unwrap();
+        let said = String::from_utf8_lossy(&run.stderr);
         let ending = match run.status.code() {
+            _ if NO_REFUSALS.iter().any(|phrase| said.contains(phrase)) => 2,
             Some(0) => 0,
             Some(1 | 2) => 1,
             _ => 2,
@@ -57,7 +62,6 @@ pub(crate) fn run(program: &Path, findings: &Path, seeds: Range<u64>) -> usize {
             let folder = findings.join(seed.to_string());
             std::fs::create_dir_all(&folder).unwrap();
             case.write(&folder);
-            let said = String::from_utf8_lossy(&run.stderr);
             println!("seed {seed}, {name}, {}: {}\n{}", words.join(" "), run.status, said.trim());
         }
     }

@@ -5,7 +5,7 @@
 mod glb;
 mod jt;
 pub(crate) mod pdf;
-mod prc;
+pub(crate) mod prc;
 mod zip;
 
 pub(crate) fn open(extension: &str, bytes: &[u8]) -> Option<Vec<Vec<u8>>> {

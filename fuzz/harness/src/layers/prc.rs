@@ -46,3 +46,9 @@ pub(super) fn close(parts: &[Vec<u8>]) -> Vec<u8> {
     table.extend([start + data.len(), 0].map(little_endian).as_flattened());
     [table, data].concat()
 }
+
+pub(crate) fn has_exact_geometry(parts: &[Vec<u8>]) -> bool {
+    const GEOMETRY: usize = 4;
+    const LONGEST_EMPTY: usize = 32;
+    parts[2..].chunks_exact(SECTIONS).any(|sections| sections[GEOMETRY].len() > LONGEST_EMPTY)
+}

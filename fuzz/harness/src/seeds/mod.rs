@@ -10,7 +10,7 @@ use facetry::{Geometry, Options};
 pub use real::real_files;
 pub(crate) use typed::MASKS;
 
-use crate::layers::pdf;
+use crate::layers::{pdf, prc};
 use crate::{Case, Target};
 
 /// No seed of a fuzzer is larger.
@@ -100,6 +100,9 @@ impl Target {
                 Vec::from_iter(pdf::expanded(&file.parts[0], 2048).map(|it| Case::new("pdf", it)))
             }
             ("prc", Some(mut opened)) => {
+                if self.geometry == Geometry::Brep && !prc::has_exact_geometry(&opened.parts) {
+                    return Vec::new();
+                }
                 opened.parts.iter_mut().for_each(|part| part.truncate(LONGEST_PART));
                 vec![opened]
             }
