@@ -296,3 +296,14 @@ test("a damaged page says so", async () => {
 test("the viewer adds under 1 MB", () => {
   assert.ok(statSync(join(root, "crates/viewer/assets/page.html")).size < 1e6);
 });
+
+test("the page works in the sandboxed frame that a notebook gives it", async () => {
+  const text = readFileSync(convert(pair(), "html"), "utf8");
+  const quoted = text.replaceAll("&", "&amp;").replaceAll('"', "&quot;");
+  const path = join(scratch, "notebook.html");
+  const frame = 'sandbox="allow-scripts allow-downloads" width="900" height="560"';
+  writeFileSync(path, `<meta charset="utf-8"><iframe ${frame} srcdoc="${quoted}"></iframe>`);
+  await inTab(pathToFileURL(path).href, async ({ page }) => {
+    await page.frameLocator("iframe").getByText("cube", { exact: true }).waitFor();
+  });
+});
