@@ -50,6 +50,7 @@ class ReadOptions(TypedDict, total=False):
     max_depth: int | None
     max_instances: int | None
     max_decompressed: int | str | None
+    max_ratio: int | None
     max_memory: int | str | None
     threads: int | None
 

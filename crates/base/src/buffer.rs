@@ -6,7 +6,7 @@ use bytes::Bytes;
 use memmap2::MmapMut;
 
 use crate::Result;
-use crate::job::out_of_memory;
+use crate::memory::out_of_memory;
 
 /// From this size on, huge pages save more faults than they waste memory.
 const LARGE: usize = 8 << 20;

@@ -6,8 +6,10 @@ use std::io::{Read, Write};
 use flate2::{Compression, Decompress, FlushDecompress, Status};
 use lzma_rust2::{XzOptions, XzReader, XzWriter};
 
-use crate::job::out_of_memory;
-use crate::{Error, Job, Result, invalid};
+use crate::memory::reserve;
+use crate::{Job, Result, invalid};
+
+const STREAM: &str = "a compressed stream";
 
 /// Expands a zlib stream. Bytes after its end are ignored.
 pub fn inflate(stream: &[u8], job: &Job) -> Result<Vec<u8>> {
@@ -23,8 +25,8 @@ pub fn inflate_sized(stream: &[u8], stated_size: usize, job: &Job) -> Result<Vec
     let mut out = Vec::new();
     let size = stated_size.min(stream.len().saturating_mul(GREATEST_RATIO));
     if size > 0 {
-        check_size(size as u64, job)?;
-        out.try_reserve_exact(size + SLACK).map_err(|_| out_of_memory(size as u64))?;
+        job.check_expansion(STREAM, stream.len() as u64, size as u64)?;
+        reserve(&mut out, size + SLACK)?;
     }
     inflate_into(stream, &mut out, job)?;
     job.charge(out.len() as u64)?;
@@ -51,10 +53,11 @@ fn run_inflater(
     out: &mut Vec<u8>,
     job: &Job,
 ) -> Result<usize> {
+    let mut meter = Meter::new(job);
     loop {
         let (read, written) = (inflater.total_in() as usize, inflater.total_out());
         if out.len() == out.capacity() {
-            grow(out, written, stream.len(), job)?;
+            meter.grow(out, read, written, stream.len())?;
         }
         match inflater.decompress_vec(&stream[read..], out, FlushDecompress::None) {
             Ok(Status::StreamEnd) => break,
@@ -63,17 +66,17 @@ fn run_inflater(
             Err(error) => return Err(invalid!("the zlib stream is damaged ({error})")),
         }
     }
-    check_size(inflater.total_out(), job)?;
+    meter.reach(inflater.total_in(), inflater.total_out())?;
     Ok(inflater.total_in() as usize)
 }
 
 /// Expands an xz stream. Bytes after its end are ignored.
 pub fn unxz(stream: &[u8], job: &Job) -> Result<Vec<u8>> {
     let mut reader = XzReader::new(stream, false);
-    let mut out = Vec::new();
+    let (mut out, mut meter) = (Vec::new(), Meter::new(job));
     loop {
-        let written = out.len() as u64;
-        grow(&mut out, written, stream.len(), job)?;
+        let (read, written) = (stream.len() - reader.inner().len(), out.len() as u64);
+        meter.grow(&mut out, read, written, stream.len())?;
         let room = out.capacity() - out.len();
         match reader.by_ref().take(room as u64).read_to_end(&mut out) {
             Ok(count) if count < room => break,
@@ -81,7 +84,7 @@ pub fn unxz(stream: &[u8], job: &Job) -> Result<Vec<u8>> {
             Err(error) => return Err(invalid!("the xz stream is damaged or ends early ({error})")),
         }
     }
-    check_size(out.len() as u64, job)?;
+    meter.reach((stream.len() - reader.inner().len()) as u64, out.len() as u64)?;
     job.charge(out.len() as u64)?;
     Ok(out)
 }
@@ -104,23 +107,44 @@ pub fn xz(bytes: &[u8]) -> Result<Vec<u8>> {
     Ok(encoder.finish()?)
 }
 
-/// Makes room for more output, up to one byte past the limit, which shows that it was passed.
-fn grow(out: &mut Vec<u8>, written: u64, stream_length: usize, job: &Job) -> Result<()> {
-    check_size(written, job)?;
-    let first_guess = (stream_length as u64).saturating_mul(4).clamp(256, 1 << 20);
-    let allowed = (job.limits().max_decompressed - written).saturating_add(1);
-    let more = written.max(first_guess).min(allowed);
-    out.try_reserve_exact(usize::try_from(more).unwrap_or(usize::MAX))
-        .map_err(|_| out_of_memory(more))
+/// Holds a stream that another library expands, or has expanded, against the job's limits.
+pub fn account(stored: u64, expanded: u64, job: &Job) -> Result<()> {
+    Meter::new(job).reach(stored, expanded)
 }
 
-fn check_size(size: u64, job: &Job) -> Result<()> {
-    let limit = job.limits().max_decompressed;
-    if size > limit {
-        let cause = format!("a compressed stream expands to more than {limit} bytes");
-        return Err(Error::limit(cause, "--max-decompressed"));
+/// Holds one stream against the limits while it expands.
+struct Meter<'a> {
+    job: &'a Job,
+    /// The most bytes by which it has passed its ratio.
+    excess: u64,
+}
+
+impl<'a> Meter<'a> {
+    fn new(job: &'a Job) -> Self {
+        Self { job, excess: 0 }
     }
-    Ok(())
+
+    /// The ratio is that of the bytes read so far, so a long bomb gets no further than a short one.
+    fn reach(&mut self, read: u64, written: u64) -> Result<()> {
+        self.job.check_expansion(STREAM, read, written)?;
+        let excess = written.saturating_sub(self.job.limits().max_ratio.saturating_mul(read));
+        if !self.job.allows_excess(excess.saturating_sub(self.excess)) {
+            return Err(self.job.too_expanded(STREAM, written));
+        }
+        self.excess = self.excess.max(excess);
+        Ok(())
+    }
+
+    /// Makes room for more output, up to one byte past the limit, which shows that it was passed.
+    fn grow(&mut self, out: &mut Vec<u8>, read: usize, written: u64, length: usize) -> Result<()> {
+        /// Large blocks grow in place, so larger steps would only let a bomb get further.
+        const LARGEST_STEP: u64 = 32 << 20;
+        self.reach(read as u64, written)?;
+        let first_guess = (length as u64).saturating_mul(4).clamp(256, 1 << 20);
+        let allowed = (self.job.limits().max_decompressed - written).saturating_add(1);
+        let more = written.clamp(first_guess, LARGEST_STEP.max(written / 8)).min(allowed);
+        reserve(out, usize::try_from(more).unwrap_or(usize::MAX))
+    }
 }
 
 #[cfg(test)]
@@ -143,6 +167,16 @@ mod tests {
             }
             stream.extend([9; 3]);
             assert_eq!(expand(&stream, &Job::default()).unwrap(), data);
+        }
+    }
+
+    #[test]
+    fn the_streams_of_a_job_share_one_head_start() {
+        for (stream, expand) in streams(&vec![0; 1 << 20]) {
+            let job = Job::new(Limits { max_ratio: 1, ..Limits::default() });
+            assert!(expand(&stream, &job).is_ok() && expand(&stream, &job).is_ok());
+            assert!(expand(&stream, &job).unwrap_err().hint().unwrap().contains("--max-ratio"));
+            assert_eq!(inflate(&deflate(b"plain").unwrap(), &job).unwrap(), b"plain");
         }
     }
 

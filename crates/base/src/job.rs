@@ -5,7 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::{Error, ErrorKind, Report, Result};
+use crate::{Error, ErrorKind, Report, Result, memory};
+
+/// Small data may compress without bound, so it is allowed as much as if it had this many bytes more.
+const HEAD_START: u64 = 2 << 20;
 
 /// Bounds on what a file may make facetry do. The defaults are far above real files.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +20,8 @@ pub struct Limits {
     pub max_instances: u64,
     /// Most bytes that one compressed stream may expand to.
     pub max_decompressed: u64,
+    /// Most times its own size that compressed data may expand to, with 2 MiB added to that size.
+    pub max_ratio: u64,
     /// Most bytes of decoded data in one job.
     pub max_memory: u64,
 }
@@ -26,7 +31,8 @@ impl Default for Limits {
         Self {
             max_depth: 1000,
             max_instances: 50_000_000,
-            max_decompressed: 512 << 20,
+            max_decompressed: 2 << 30,
+            max_ratio: 128,
             max_memory: 16 << 30,
         }
     }
@@ -58,6 +64,10 @@ pub struct Job {
     keep_going: bool,
     progress: Option<Arc<dyn Progress>>,
     memory_used: AtomicU64,
+    /// What `memory_used` was when the system was last asked for room.
+    memory_granted: AtomicU64,
+    /// What all streams so far have expanded to beyond their ratio. They share one head start.
+    excess: AtomicU64,
 }
 
 impl fmt::Debug for Job {
@@ -115,17 +125,25 @@ impl Job {
         Ok(())
     }
 
-    /// Counts `bytes` of decoded data against [`Limits::max_memory`].
+    /// Counts `bytes` of decoded data against [`Limits::max_memory`], and any cap of the system.
     pub fn charge(&self, bytes: u64) -> Result<()> {
         let limit = self.limits.max_memory;
         let within_limit = |used: u64| used.checked_add(bytes).filter(|&total| total <= limit);
         match self.memory_used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within_limit) {
-            Ok(_) => Ok(()),
+            Ok(before) => self.check_room(before + bytes, bytes),
             Err(_) => Err(Error::limit(
                 format!("decoding needs {bytes} more bytes, which passes the limit of {limit}"),
                 "--max-memory",
             )),
         }
+    }
+
+    fn check_room(&self, used: u64, newest: u64) -> Result<()> {
+        if used.saturating_sub(self.memory_granted.load(Ordering::Relaxed)) > memory::STEP {
+            memory::check_room(newest).inspect_err(|_| self.refund(newest))?;
+            self.memory_granted.fetch_max(used, Ordering::Relaxed);
+        }
+        Ok(())
     }
 
     /// Gives back what was [charged](Self::charge) for data that is gone.
@@ -140,7 +158,7 @@ impl Job {
         let bytes = (capacity as u64).saturating_mul(size_of::<T>() as u64);
         self.charge(bytes)?;
         let mut items = Vec::new();
-        items.try_reserve_exact(capacity).map_err(|_| out_of_memory(bytes))?;
+        memory::reserve(&mut items, capacity).inspect_err(|_| self.refund(bytes))?;
         Ok(items)
     }
 
@@ -163,6 +181,60 @@ impl Job {
         Ok(())
     }
 
+    /// Refuses a graph of `stored` items, once `made` variants of them show that it is expanding.
+    ///
+    /// Walks that copy a shared node only where its placements differ cannot count ahead.
+    pub fn check_variants(&self, made: u64, stored: usize) -> Result<()> {
+        let limit = self.limits.max_instances / 250 + 32 * stored as u64;
+        if made > limit {
+            let cause = format!("the model expands to more than {limit} different placements");
+            return Err(Error::limit(cause, "--max-instances"));
+        }
+        self.check_instances(made)
+    }
+
+    /// The most bytes that `stored` compressed ones may expand to.
+    pub fn most_expanded(&self, stored: u64) -> u64 {
+        let Limits { max_ratio, max_decompressed, .. } = self.limits;
+        max_ratio.saturating_mul(stored.saturating_add(HEAD_START)).min(max_decompressed)
+    }
+
+    /// Refuses `what`, such as "a picture", if it [expands too far](Self::most_expanded).
+    pub fn check_expansion(
+        &self,
+        what: impl fmt::Display,
+        stored: u64,
+        expanded: u64,
+    ) -> Result<()> {
+        if expanded > self.most_expanded(stored) {
+            return Err(self.too_expanded(what, expanded));
+        }
+        Ok(())
+    }
+
+    /// The error for something that was stopped when it had expanded to `expanded` bytes.
+    #[cold]
+    pub fn too_expanded(&self, what: impl fmt::Display, expanded: u64) -> Error {
+        let Limits { max_ratio, max_decompressed: limit, .. } = self.limits;
+        if expanded > limit {
+            return Error::limit(
+                format!("{what} expands to more than {limit} bytes"),
+                "--max-decompressed",
+            );
+        }
+        let cause = format!(
+            "{what} expands beyond the limit of {max_ratio} times its size, as a decompression bomb does"
+        );
+        Error::limit(cause, "--max-ratio")
+    }
+
+    /// Counts bytes by which a stream passed its ratio, and says whether the job still allows it.
+    pub(crate) fn allows_excess(&self, bytes: u64) -> bool {
+        bytes == 0
+            || self.excess.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes)
+                <= self.limits.max_ratio.saturating_mul(HEAD_START)
+    }
+
     /// Starts a stage of `total` steps.
     pub fn begin(&self, stage: &str, total: u64) {
         if let Some(progress) = &self.progress {
@@ -179,10 +251,6 @@ impl Job {
         }
         Ok(())
     }
-}
-
-pub(crate) fn out_of_memory(bytes: u64) -> Error {
-    Error::new(ErrorKind::Limit, format!("the system has no room for {bytes} more bytes"))
 }
 
 #[cfg(test)]

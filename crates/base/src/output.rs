@@ -4,31 +4,13 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
+use crate::unfinished::unfinished;
 use crate::{Error, ErrorKind, Result};
 
 const BUFFER_SIZE: usize = 128 << 10;
-const LONGEST_NAME: usize = 150;
-
-/// Temporary files of this process, for [`discard_unfinished_outputs`].
-static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-
-fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes every temporary file, then calls `exit` while no new one can appear. For Ctrl-C.
-pub fn discard_unfinished_outputs(exit: impl FnOnce()) {
-    let paths = unfinished();
-    for path in paths.iter() {
-        // The process is ending, and nothing more can be done about a file that stays.
-        let _ = fs::remove_file(path);
-    }
-    exit();
-}
 
 /// A main file and its companions, such as an OBJ with its MTL and textures.
 ///
@@ -89,7 +71,7 @@ impl Output {
 
     /// Writes a companion beside the main file. `name` may start with subfolders, as in `a/b.jt`.
     ///
-    /// Names that come from a file must go through [`safe_file_name`] first; one that would leave
+    /// Names that come from a file must go through [`safe_file_name`](crate::safe_file_name) first; one that would leave
     /// the folder, or that is used twice, is refused.
     pub fn write_companion<T>(
         &mut self,
@@ -103,15 +85,41 @@ impl Output {
             return Err(Error::invalid(format!("{name:?} cannot be the name of an output file")));
         }
         let target = self.path.with_file_name(name);
+        self.refuse_links(name, &target)?;
         self.create_folders(folder_of(&target)).map_err(|error| cannot_write(error, &target))?;
         self.write(target, fill)
+    }
+
+    /// The user chose the folder, but not a companion's name, so that leads through no link out of it
+    /// and into no device or pipe.
+    fn refuse_links(&self, name: &str, target: &Path) -> Result<()> {
+        let subfolders = target.ancestors().take(Path::new(name).components().count()).skip(1);
+        let leaves = |folder: &Path| {
+            let home = || folder_of(&self.path).canonicalize();
+            folder.is_symlink()
+                && !folder
+                    .canonicalize()
+                    .is_ok_and(|real| home().is_ok_and(|home| real.starts_with(home)))
+        };
+        let cause = if subfolders.into_iter().any(leaves) {
+            "a link would lead this file out of the output's folder"
+        } else if target.metadata().is_ok_and(|old| !old.is_file()) {
+            "a folder, a device or a pipe has this name"
+        } else {
+            return Ok(());
+        };
+        let error = Error::new(ErrorKind::Io, cause).within("cannot write").in_file(target);
+        Err(error.with_hint("remove it, or write to another folder"))
     }
 
     fn create_folders(&mut self, folder: &Path) -> io::Result<()> {
         let missing = folder.ancestors().take_while(|f| !f.as_os_str().is_empty() && !f.exists());
         for folder in missing.collect::<Vec<_>>().into_iter().rev() {
+            let mut unfinished = unfinished();
             fs::create_dir_all(folder)?;
-            self.new_folders.push(folder.to_owned());
+            // Absolute, as those of temporary files are, so that they sort together.
+            self.new_folders.push(std::path::absolute(folder)?);
+            unfinished.0.extend(self.new_folders.last().cloned());
         }
         Ok(())
     }
@@ -143,22 +151,24 @@ impl Output {
         let mut unfinished = unfinished();
         while let Some(Pending { temporary, target }) = self.pending.pop() {
             let Some(temporary) = temporary else { continue };
-            unfinished.remove(&*temporary);
+            unfinished.0.remove(&*temporary);
             temporary.persist(&target).map_err(|failed| cannot_write(failed.error, &target))?;
         }
-        self.new_folders.clear();
+        self.new_folders.drain(..).for_each(|folder| _ = unfinished.0.remove(&folder));
         Ok(written)
     }
 }
 
 impl Drop for Output {
     fn drop(&mut self) {
+        let mut unfinished = unfinished();
         for temporary in self.pending.drain(..).filter_map(|file| file.temporary) {
-            unfinished().remove(&*temporary);
+            unfinished.0.remove(&*temporary);
         }
         for folder in self.new_folders.iter().rev() {
             // A folder that someone else has filled meanwhile is theirs, and stays.
             let _ = fs::remove_dir(folder);
+            unfinished.0.remove(folder);
         }
     }
 }
@@ -169,9 +179,12 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 fn create(target: &Path) -> io::Result<(File, Option<TempPath>)> {
     let existing = fs::metadata(target).ok();
-    if existing.as_ref().is_some_and(|old| !old.is_file()) {
+    // `/dev/stdout` and `/dev/fd/1` are links to a plain file when the shell redirects to one.
+    let is_stream =
+        ["/dev", "/proc"].iter().any(|top| target.starts_with(top)) && target.is_symlink();
+    if is_stream || existing.as_ref().is_some_and(|old| !old.is_file()) {
         // Renaming would replace a device or a pipe itself. Opening a folder fails, as it should.
-        return Ok((File::options().write(true).open(target)?, None));
+        return Ok((File::options().write(true).truncate(true).open(target)?, None));
     }
     let mut builder = tempfile::Builder::new();
     builder.prefix(".facetry-").suffix(".tmp");
@@ -183,14 +196,19 @@ fn create(target: &Path) -> io::Result<(File, Option<TempPath>)> {
         // Some file systems have no permissions to keep.
         let _ = file.set_permissions(old.permissions());
     }
-    unfinished.insert(path.to_path_buf());
+    unfinished.0.insert(path.to_path_buf());
     Ok((file, Some(path)))
 }
 
 fn cannot_write(error: io::Error, target: &Path) -> Error {
     let hint = match error.kind() {
         io::ErrorKind::NotFound => "create the folder first",
-        io::ErrorKind::StorageFull => "free some space, or write to another disk",
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+            "free some space, or write to another disk"
+        }
+        io::ErrorKind::FileTooLarge => "raise the limit on file sizes, or write to another disk",
+        io::ErrorKind::InvalidFilename => "choose a shorter or plainer name",
+        io::ErrorKind::NotSeekable => "this format cannot go into a pipe; write a file",
         _ => "choose a file name in a folder that you may write to",
     };
     let error = Error::from(error);
@@ -236,34 +254,6 @@ impl Seek for OutputFile {
     }
 }
 
-/// Turns a name from a file into one plain file name that every system accepts.
-pub fn safe_file_name(name: &str) -> String {
-    let mut safe = String::new();
-    for letter in name.chars() {
-        if safe.len() >= LONGEST_NAME {
-            break;
-        }
-        let forbidden = letter.is_control() || "/\\:*?\"<>|".contains(letter);
-        safe.push(if forbidden { '_' } else { letter });
-    }
-    let safe = safe.trim_matches(['.', ' ']);
-    let stem = safe.split('.').next().unwrap_or_default().to_ascii_uppercase();
-    let is_windows_device = matches!(
-        stem.as_bytes(),
-        b"CON"
-            | b"PRN"
-            | b"AUX"
-            | b"NUL"
-            | [b'C', b'O', b'M', b'0'..=b'9']
-            | [b'L', b'P', b'T', b'0'..=b'9']
-    );
-    if safe.is_empty() || is_windows_device || safe.starts_with('-') {
-        format!("_{safe}")
-    } else {
-        safe.into()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -302,11 +292,5 @@ mod tests {
         output.protect(&path);
         assert_eq!(output.write_main(text("")).unwrap_err().kind(), ErrorKind::Usage);
         assert!(output.write_companion("../b", text("")).is_err());
-    }
-
-    #[test]
-    fn unsafe_names_become_plain() {
-        let names = ["../../etc/x", "..", "nul.txt", "Räder 1.png"].map(safe_file_name);
-        assert_eq!(names, ["_.._etc_x", "_", "_nul.txt", "Räder 1.png"]);
     }
 }

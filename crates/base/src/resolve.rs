@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use crate::output::folder_of;
 
+/// Of a longer reference only the end is tried, since each step costs a search for all after it.
+const MOST_STEPS: usize = 40;
+
 /// Why a reference gives no file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,7 +23,9 @@ impl fmt::Display for Unresolved {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Missing => "was not found; put it beside the input, or give --search-path",
-            Self::Outside => "lies outside the input's folder; allow its folder with --search-path",
+            Self::Outside => {
+                "lies outside the input's folder; put it beside the input, or give --search-path"
+            }
         })
     }
 }
@@ -67,8 +72,11 @@ impl Resolver {
         // A shortened reference often has the referrer's own name, and does not mean it.
         let own_path = referrer.and_then(|path| path.canonicalize().ok());
 
-        let mut failure = Unresolved::Missing;
-        for skipped in 0..steps.len() {
+        // The answer must not tell whether a file exists where the input may not look.
+        let is_absolute = reference.trim().starts_with(['/', '\\']) || reference.contains(':');
+        let leaves = is_absolute || steps.contains(&"..") && !self.encloses(&starts, &steps);
+        let mut failure = if leaves { Unresolved::Outside } else { Unresolved::Missing };
+        for skipped in steps.len().saturating_sub(MOST_STEPS)..steps.len() {
             for start in &starts {
                 let found = self.follow(start, &steps[skipped..]);
                 let Some(path) = found.and_then(|path| path.canonicalize().ok()) else { continue };
@@ -80,6 +88,16 @@ impl Resolver {
             }
         }
         Err(failure)
+    }
+
+    /// Whether the steps, taken by their letters from the first start, end within a root.
+    fn encloses(&self, starts: &[PathBuf], steps: &[&str]) -> bool {
+        let mut path =
+            starts.first().and_then(|start| start.canonicalize().ok()).unwrap_or_default();
+        for &step in steps {
+            if step == ".." { _ = path.pop() } else { path.push(step) }
+        }
+        self.roots.iter().any(|root| path.starts_with(root))
     }
 
     fn follow(&mut self, start: &Path, steps: &[&str]) -> Option<PathBuf> {
@@ -126,7 +144,10 @@ mod tests {
         {
             assert_eq!(resolver.resolve(Some(&input), reference), Ok(at("job/reel/Räder.jt")));
         }
-        assert_eq!(resolver.resolve(Some(&input), "../secret.jt"), Err(Unresolved::Outside));
+        for reference in ["../secret.jt", "../none.jt", "/none.jt", &"../".repeat(1 << 20)] {
+            assert_eq!(resolver.resolve(Some(&input), reference), Err(Unresolved::Outside));
+        }
+        assert_eq!(resolver.resolve(Some(&input), "reel/../none.jt"), Err(Unresolved::Missing));
         assert_eq!(resolver.resolve(Some(&input), "gone/reel.jt"), Err(Unresolved::Missing));
 
         let mut wider = Resolver::new(Some(&input), &[at("")]);

@@ -9,10 +9,14 @@ use crate::Report;
 /// How many bytes are looked at to tell UTF-16 without a byte-order mark.
 const SNIFFED_BYTES: usize = 512;
 
-/// Decodes a text file: UTF-8 or UTF-16, with or without a byte-order mark, or a legacy code page.
+/// Decodes a text file: UTF-8 or UTF-16, with or without a byte-order mark, UTF-32 with one, or a
+/// legacy code page.
 ///
 /// A guessed code page is reported. Clean UTF-8 is borrowed.
 pub fn decode<'a>(bytes: &'a [u8], report: &mut Report) -> Cow<'a, str> {
+    if let Some(text) = from_utf32(bytes) {
+        return Cow::Owned(text);
+    }
     let (encoding, body) = match marked_encoding(bytes) {
         Some(marked) => marked,
         None => match std::str::from_utf8(bytes) {
@@ -35,6 +39,9 @@ pub fn decode<'a>(bytes: &'a [u8], report: &mut Report) -> Cow<'a, str> {
 
 /// The start of a file as text, for telling formats apart.
 pub fn preview(bytes: &[u8], length: usize) -> Cow<'_, str> {
+    if let Some(text) = from_utf32(&bytes[..length.saturating_mul(4).min(bytes.len())]) {
+        return Cow::Owned(text);
+    }
     let (encoding, body) = marked_encoding(bytes).unwrap_or((UTF_8, bytes));
     encoding.decode_without_bom_handling(&body[..length.min(body.len())]).0
 }
@@ -48,22 +55,34 @@ pub fn decode_name(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
+/// Whether a character moves the cursor, starts an escape sequence or turns the text around it.
+pub fn commands_terminal(letter: char) -> bool {
+    letter.is_control()
+        || matches!(letter, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Escapes the characters with which a name from a file could command a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_command =
-        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(is_command) {
+    if !text.contains(commands_terminal) {
         return Cow::Borrowed(text);
     }
     let mut escaped = String::with_capacity(text.len());
     for letter in text.chars() {
-        if is_command(letter) {
+        if commands_terminal(letter) {
             escaped.extend(letter.escape_default());
         } else {
             escaped.push(letter);
         }
     }
     Cow::Owned(escaped)
+}
+
+/// The text, if it has the mark of UTF-32, which PowerShell offers and `encoding_rs` lacks.
+fn from_utf32(bytes: &[u8]) -> Option<String> {
+    let (mark, units) = bytes.as_chunks().0.split_first()?;
+    let orders: [fn([u8; 4]) -> u32; 2] = [u32::from_le_bytes, u32::from_be_bytes];
+    let number = orders.into_iter().find(|number| number(*mark) == 0xFEFF)?;
+    Some(units.iter().map(|&unit| char::from_u32(number(unit)).unwrap_or('\u{FFFD}')).collect())
 }
 
 /// The encoding that a byte-order mark or UTF-16's zero bytes give away, and the text after it.

@@ -50,13 +50,10 @@ impl<'a> Reader<'a> {
 
     /// Room for the values of a packet, which a few bytes can make any number of.
     pub(crate) fn room_for(&mut self, count: usize) -> Result<Vec<i32>> {
-        let (bytes, limit) = (4 * count as u64, self.job.limits().max_decompressed);
-        let room = if bytes > limit {
-            let cause = format!("a packet of {count} values expands to more than {limit} bytes");
-            Err(Error::limit(cause, "--max-decompressed"))
-        } else {
-            self.job.vec(count)
-        };
+        let (bytes, stored) = (4 * count as u64, self.cursor.remaining() as u64);
+        let fits =
+            self.job.check_expansion(format_args!("a packet of {count} values"), stored, bytes);
+        let room = fits.and_then(|()| self.job.vec(count));
         let room = room.map_err(|error| error.at_byte(self.cursor.offset()))?;
         self.charged += bytes;
         Ok(room)

@@ -1,7 +1,7 @@
 //! The bytes of a stream, decoded only when they are asked for.
 
 use bytes::Bytes;
-use facetry_base::{Error, Job, Limits, Report, Result, compress, invalid};
+use facetry_base::{Error, ErrorKind, Job, Limits, Report, Result, compress, invalid};
 use lopdf::{DecompressError, Dictionary, Document, Object, Stream};
 use serde::Serialize;
 
@@ -67,14 +67,21 @@ impl Embedded {
             Coding::Flate => {
                 let mut bytes = Vec::new();
                 if let Err(error) = compress::inflate_into(&self.stored, &mut bytes, job) {
+                    if error.kind() == ErrorKind::Limit {
+                        return Err(place(error));
+                    }
                     job.tolerate(place(error.at_byte(bytes.len())), "pdf.damaged", report)?;
                 }
                 bytes
             }
             Coding::Other(entries) => {
-                let limit = usize::try_from(job.limits().max_decompressed).unwrap_or(usize::MAX);
+                let limit = usize::try_from(job.most_expanded(0)).unwrap_or(usize::MAX);
                 let stream = Stream::new(entries.clone(), self.stored.to_vec());
-                stream.decompressed_content_with_limit(limit).map_err(translate).map_err(place)?
+                let bytes = stream.decompressed_content_with_limit(limit);
+                let bytes = bytes.map_err(|error| place(translate_expanding(error, job)))?;
+                compress::account(self.stored.len() as u64, bytes.len() as u64, job)
+                    .map_err(place)?;
+                bytes
             }
         };
         job.charge(bytes.len() as u64)?;
@@ -108,13 +115,19 @@ pub(crate) fn model_format(start: &[u8]) -> Option<ModelFormat> {
     facetry_prc::detect(start).then_some(ModelFormat::Prc)
 }
 
+/// As [`translate`], for a call that expands streams within the job's limits.
+pub(crate) fn translate_expanding(error: lopdf::Error, job: &Job) -> Error {
+    match error {
+        lopdf::Error::Decompress(DecompressError::MemoryLimitExceeded { limit }) => {
+            job.too_expanded("a compressed stream", limit as u64 + 1)
+        }
+        other => translate(other),
+    }
+}
+
 /// One of the PDF library's errors as one of ours.
 pub(crate) fn translate(error: lopdf::Error) -> Error {
     match error {
-        lopdf::Error::Decompress(DecompressError::MemoryLimitExceeded { limit }) => {
-            let cause = format!("a compressed stream expands to more than {limit} bytes");
-            Error::limit(cause, "--max-decompressed")
-        }
         lopdf::Error::InvalidPassword => invalid!("the password is wrong")
             .within("the encryption dictionary")
             .with_hint("give the PDF's user or owner password with --password"),

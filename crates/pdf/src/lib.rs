@@ -7,6 +7,7 @@
 mod embedded;
 mod file;
 mod find;
+mod object_streams;
 mod objects;
 mod read;
 mod view;

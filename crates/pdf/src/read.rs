@@ -5,10 +5,10 @@ use facetry_base::{ErrorKind, Job, Report, Result, ResultExt, invalid};
 use lopdf::{Document, LoadOptions};
 use memchr::memmem;
 
-use crate::embedded::{model_format, translate};
+use crate::embedded::{model_format, translate_expanding};
 use crate::find::Found;
 use crate::objects::Item;
-use crate::{Embedded, File, Model, ModelFormat, ModelSource};
+use crate::{Embedded, File, Model, ModelFormat, ModelSource, object_streams};
 
 /// Acrobat looks this far for the header, and as far back for the end.
 const MARGIN: usize = 1024;
@@ -93,11 +93,12 @@ impl Opener<'_> {
         let attempt = |force_reconstruct| {
             let options = LoadOptions {
                 password: self.password.map(str::to_owned),
-                max_decompressed_size: usize::try_from(self.job.limits().max_decompressed).ok(),
                 force_reconstruct,
                 ..LoadOptions::default()
             };
-            let document = Document::load_mem_with_options(bytes, options).map_err(translate)?;
+            let limit = usize::try_from(self.job.most_expanded(0)).unwrap_or(usize::MAX);
+            let document = object_streams::load(bytes, options, limit)
+                .map_err(|error| translate_expanding(error, self.job))?;
             if document.is_encrypted() {
                 return Err(invalid!("the PDF needs a password")
                     .within("the encryption dictionary")

@@ -46,6 +46,11 @@ const MARKS: [u32; 2] = [39, 40];
 const CURVES: u32 = 10;
 const SURFACES: u32 = 75;
 
+const FREE_STEPS: u64 = 1 << 20;
+const STEPS_PER_BIT: u64 = 32;
+/// The fields that a schema may add to one entity. A bit in the file is 24 bytes in memory.
+const MOST_VALUES: usize = 1 << 23;
+
 /// Which version blocks of a program hold fields that are still to be read.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Blocks {
@@ -89,10 +94,13 @@ impl Machine<'_, '_> {
     }
 
     fn token(&mut self, program: &mut Program) -> Result<u32> {
-        let Some(steps) = self.reader.schema_steps.checked_sub(1) else {
+        // A loop that reads nothing must end too, however much there is left to read.
+        self.reader.schema_steps += 1;
+        if self.reader.schema_steps
+            > FREE_STEPS + STEPS_PER_BIT * self.reader.bits.position() as u64
+        {
             return Err(self.reader.error("the schema's programs do not end"));
-        };
-        self.reader.schema_steps = steps;
+        }
         let token = program.rest.split_off_first().copied();
         token.ok_or_else(|| self.reader.error("a program of the schema ends early"))
     }
@@ -173,6 +181,10 @@ impl Machine<'_, '_> {
         for counter in 0..count.max(1) {
             (program.rest, self.counter) = (body, counter);
             self.node(program, count > 0)?;
+            if self.values.len() > MOST_VALUES {
+                let cause = format!("a loop of the schema reads more than {MOST_VALUES} values");
+                return Err(self.reader.error(cause));
+            }
         }
         self.counter = outer_counter;
         Ok(())

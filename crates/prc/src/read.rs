@@ -1,5 +1,7 @@
 //! From bytes to a [`File`].
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use bytes::Bytes;
 use facetry_base::{
     ByteOrder, Cursor, Error, ErrorKind, Job, Limits, Report, Result, ResultExt, compress, invalid,
@@ -57,8 +59,19 @@ fn read_container(bytes: &Bytes, job: &Job, report: &mut Report) -> Result<File>
     let source = Source::new(bytes, &table, job);
 
     job.begin("reading", table.structures.len() as u64);
-    let structures: Vec<_> =
-        table.structures.par_iter().map(|entry| source.structure(entry, header)).collect();
+    // Only the first failure is told, so nothing after it is worth reading.
+    let first_failed = AtomicUsize::new(usize::MAX);
+    let read_one = |(index, entry)| {
+        if first_failed.load(Ordering::Relaxed) < index {
+            return Default::default();
+        }
+        let (structure, findings) = source.structure(entry, header);
+        if !findings.errors.is_empty() && !job.keep_going() {
+            first_failed.fetch_min(index, Ordering::Relaxed);
+        }
+        (structure, findings)
+    };
+    let structures: Vec<_> = table.structures.par_iter().enumerate().map(read_one).collect();
     let count = structures.len();
     for (index, (structure, findings)) in structures.into_iter().enumerate() {
         file.structures.push(structure);
@@ -270,7 +283,9 @@ impl<'a> Source<'a> {
     ) {
         let mut bytes = Vec::new();
         let inflated = self.section(offset).and_then(|stream| {
-            let whole = compress::inflate_into(&stream, &mut bytes, self.job).map(drop);
+            let whole = compress::inflate_into(&stream, &mut bytes, self.job);
+            // Any number of structures may name one stream, and only this bounds the time for them.
+            let whole = whole.and_then(|_| self.job.charge(bytes.len() as u64));
             whole.map_err(|error| match error.kind() {
                 ErrorKind::Invalid if self.is_cut_within(offset) => {
                     invalid!("the file is cut short: it ends at byte {}", self.bytes.len())

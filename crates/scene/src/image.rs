@@ -89,13 +89,9 @@ impl Image {
     }
 }
 
-fn check_size(width: u32, height: u32, job: &Job) -> Result<()> {
-    let limit = job.limits().max_decompressed;
-    if u64::from(width) * u64::from(height) > limit / 4 {
-        let cause = format!("a picture of {width} by {height} expands to more than {limit} bytes");
-        return Err(Error::limit(cause, "--max-decompressed"));
-    }
-    Ok(())
+fn check_size(file: &[u8], width: u32, height: u32, job: &Job) -> Result<()> {
+    let size = (u64::from(width) * u64::from(height)).saturating_mul(4);
+    job.check_expansion(format_args!("a picture of {width} by {height}"), file.len() as u64, size)
 }
 
 fn damaged(format: &str, error: impl std::fmt::Display) -> Error {
@@ -111,7 +107,7 @@ fn open_png(file: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>> {
 fn decode_png(file: &[u8], job: &Job) -> Result<Pixels> {
     let mut reader = open_png(file)?;
     let (width, height) = reader.info().size();
-    check_size(width, height, job)?;
+    check_size(file, width, height, job)?;
     let mut samples = vec![0; reader.output_buffer_size().unwrap_or_default()];
     let frame = reader.next_frame(&mut samples).map_err(|error| damaged("PNG", error))?;
     Pixels::new(width, height, to_rgba(samples, frame.color_type.samples()))
@@ -129,7 +125,7 @@ fn open_jpeg(file: &[u8]) -> Result<JpegDecoder<ZCursor<&[u8]>>> {
 fn decode_jpeg(file: &[u8], job: &Job) -> Result<Pixels> {
     let mut decoder = open_jpeg(file)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
-    check_size(width as u32, height as u32, job)?;
+    check_size(file, width as u32, height as u32, job)?;
     let samples = decoder.decode().map_err(|error| damaged("JPEG", error))?;
     let channels = samples.len() / (width * height).max(1);
     Pixels::new(width as u32, height as u32, to_rgba(samples, channels))

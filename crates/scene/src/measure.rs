@@ -11,6 +11,9 @@ use crate::{Bounds, Mesh, NodeId, NodeKind, Primitive, Scene, Transform};
 /// Orientations of nodes that are measured one by one before boxes of boxes have to do.
 const EXACT_ORIENTATIONS: usize = 1 << 20;
 
+/// Vertices and primitives that are measured again, in a model with too many placements to expand.
+const EXACT_VERTICES: usize = 1 << 25;
+
 /// How much a scene holds. Counts stop at `u64::MAX`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -91,17 +94,22 @@ impl Scene {
 
     /// Measures the placed geometry.
     ///
-    /// Each node is measured once for each orientation that it has. Only past a million of those
-    /// does the box become a loose one, and the area approximate under unequal scaling.
+    /// Each node is measured once for each orientation that it has. Only past a million of those,
+    /// or sooner beyond the job's limit on placements, does the box become a loose one, and the area approximate under unequal scaling.
     pub fn measure(&self, job: &Job) -> Result<Measures> {
         let order = self.bottom_up(job)?;
-        let extent = self.extent(&order, true).or_else(|| self.extent(&order, false));
+        let placements = self.placement_counts(job)?.into_iter().fold(0, u64::saturating_add);
+        let most_work =
+            if job.check_instances(placements).is_ok() { usize::MAX } else { EXACT_VERTICES };
+        let extent = self.extent(&order, Some(most_work)).or_else(|| self.extent(&order, None));
         let Extent { bounds, area } = extent.unwrap_or_default();
         Ok(Measures { bounds, area, volume: self.volume(&order).filter(|_| area > 0.0) })
     }
 
-    /// If `exact`, geometry is measured as oriented; otherwise as stored, and then transformed.
-    fn extent(&self, bottom_up: &[NodeId], exact: bool) -> Option<Extent> {
+    /// With `most_turned`, geometry is measured as oriented, unless that repeats more vertices.
+    /// Without, it is measured as stored, and then transformed.
+    fn extent(&self, bottom_up: &[NodeId], most_turned: Option<usize>) -> Option<Extent> {
+        let exact = most_turned.is_some();
         let orient = |outer: &Transform, node: NodeId| {
             linear_part(&if exact { *outer * self[node].transform } else { Transform::IDENTITY })
         };
@@ -110,11 +118,15 @@ impl Scene {
         for &root in &self.roots {
             wanted[root.index()].extend([orient(&Transform::IDENTITY, root)]);
         }
-        let mut total = 0;
+        let (mut total, mut turned) = (0, 0usize);
         for &id in bottom_up.iter().rev() {
             let outers: Vec<Transform> = wanted[id.index()].values().copied().collect();
             total += outers.len().saturating_sub(1) * (1 + self[id].children.len());
-            if total > EXACT_ORIENTATIONS {
+            let meshes = self[id].shapes.iter().map(|shape| &self[shape.mesh]);
+            let size: usize =
+                meshes.map(|mesh| mesh.positions.len() + mesh.primitive_count()).sum();
+            turned = turned.saturating_add(outers.len().saturating_sub(1).saturating_mul(size));
+            if total > EXACT_ORIENTATIONS || most_turned.is_some_and(|most| turned > most) {
                 return None;
             }
             for &child in &self[id].children {

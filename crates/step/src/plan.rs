@@ -77,6 +77,7 @@ impl<'a> Plan<'a> {
             report,
             plan: Plan::default(),
             parents: vec![0; scene.nodes.len()],
+            made: 0,
             products: HashMap::new(),
             parts: HashMap::new(),
             pieces: HashMap::new(),
@@ -98,6 +99,8 @@ struct Planner<'a, 'b> {
     report: &'b mut Report,
     plan: Plan<'a>,
     parents: Vec<u64>,
+    /// The products so far, with two of their uses counted as another.
+    made: u64,
     products: HashMap<(NodeId, MapKey), Option<usize>>,
     /// Parts by name and content, so that nodes that are alike become one product.
     parts: HashMap<(&'a str, Vec<usize>), usize>,
@@ -136,7 +139,8 @@ impl<'a> Planner<'a, '_> {
                 return Ok(known);
             }
         }
-        self.job.check_instances(place as u64)?;
+        self.made += 1 + product.uses.len() as u64 / 2;
+        self.job.check_variants(self.made, self.scene.nodes.len())?;
         // The tables above take about as much again.
         self.job.charge(4 * (size_of_val(&product) + size_of_val(&product.uses[..])) as u64)?;
         self.plan.products.push(product);

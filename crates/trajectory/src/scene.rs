@@ -67,14 +67,20 @@ impl Frame {
         if let [root] = scene.roots[..] {
             frame.read_node_properties(&scene[root]);
         }
-        for placement in scene.placements(job)? {
+        let placements = scene.placements(job)?;
+        let placed = scene.nodes.iter().zip(scene.placement_counts(job)?).filter(|it| it.1 > 0);
+        let sizes = placed.flat_map(|(node, times)| {
+            let points = node.shapes.iter().map(|shape| scene[shape.mesh].positions.len() as u64);
+            points.map(move |points| times.saturating_mul(64 * (points + 16)))
+        });
+        job.charge(sizes.fold(0, u64::saturating_add))?;
+        for placement in placements {
             for shape in &placement.node.shapes {
                 let mesh = &scene[shape.mesh];
                 if mesh.primitive != Primitive::Points {
                     let message = "of triangles and lines, only the vertices are kept";
                     report.loss("particles.vertices-only", message);
                 }
-                job.charge(64 * (mesh.positions.len() as u64 + 16))?;
                 let mut list = match &mesh.particles {
                     Some(particles) => Particles::clone(particles),
                     None => vertices(mesh, shape.material.map(|id| &scene[id])),

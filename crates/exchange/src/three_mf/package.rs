@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{Cursor, Read};
 
-use facetry_base::{Bytes, Error, Job, Result, invalid, text};
+use facetry_base::{Bytes, Job, Result, ResultExt, compress, invalid, text};
 use zip::ZipArchive;
 
 use super::xml::{Step, Xml};
@@ -20,6 +20,7 @@ pub fn recognize(bytes: &[u8]) -> bool {
 
 pub(super) struct Package {
     archive: ZipArchive<Cursor<Bytes>>,
+    size: u64,
     /// The parts by their [`normal`] names.
     places: HashMap<String, usize>,
     pub(super) names: Vec<String>,
@@ -42,7 +43,7 @@ impl Package {
         };
         let names: Vec<String> = (0..archive.len()).map(name).collect();
         let places = names.iter().map(|name| normal(name)).zip(0..).collect();
-        Ok(Self { archive, places, names })
+        Ok(Self { archive, size: bytes.len() as u64, places, names })
     }
 
     /// Expands a part, within the job's limits.
@@ -52,11 +53,8 @@ impl Package {
         let damaged =
             |error: &dyn std::fmt::Display| invalid!("cannot be unpacked ({error})").within(name);
         let file = self.archive.by_index(place).map_err(|error| damaged(&error))?;
-        let (size, limit) = (file.size(), job.limits().max_decompressed);
-        if size > limit {
-            let cause = format!("it expands to {size} bytes, and the limit is {limit}");
-            return Err(Error::limit(cause, "--max-decompressed").within(name));
-        }
+        let size = file.size();
+        compress::account(file.compressed_size().min(self.size), size, job).within(|| name)?;
         let mut bytes = job.vec(size as usize + 1)?;
         // Only a read that finds the end checks the sum, so one more byte is asked for.
         file.take(size + 1).read_to_end(&mut bytes).map_err(|error| damaged(&error))?;

@@ -8,6 +8,9 @@ use super::{BomLine, mass};
 use crate::info::rounded;
 use crate::{Job, Result};
 
+/// A line takes about as long as passing this many nodes.
+const LINE_COST: u64 = 50;
+
 /// A node as it is placed some number of times.
 #[derive(Clone, Copy)]
 struct Use<'a> {
@@ -25,7 +28,10 @@ struct Walk<'a> {
     volumes: Vec<Option<f64>>,
     /// For each node, whether a part lies below it.
     holds_parts: Vec<bool>,
-    visits: u64,
+    /// Nodes passed, and lines made at [`LINE_COST`] each.
+    work: u64,
+    /// The children of all nodes, and the roots.
+    links: usize,
 }
 
 pub(super) fn lines(scene: &Scene, job: &Job) -> Result<Vec<BomLine>> {
@@ -35,7 +41,10 @@ pub(super) fn lines(scene: &Scene, job: &Job) -> Result<Vec<BomLine>> {
         holds_parts[id.index()] = children
             .any(|&child| holds_parts[child.index()] || scene[child].kind == NodeKind::Part);
     }
-    let mut walk = Walk { scene, job, volumes: scene.node_volumes(job)?, holds_parts, visits: 0 };
+    let links =
+        scene.roots.len() + scene.nodes.iter().map(|node| node.children.len()).sum::<usize>();
+    let mut walk =
+        Walk { scene, job, volumes: scene.node_volumes(job)?, holds_parts, work: 0, links };
 
     let mut lines = Vec::new();
     let mut path = vec![walk.contents(&scene.roots, 1.0, 0, 1)?.into_iter()];
@@ -55,6 +64,11 @@ pub(super) fn lines(scene: &Scene, job: &Job) -> Result<Vec<BomLine>> {
 }
 
 impl<'a> Walk<'a> {
+    fn spend(&mut self, work: u64) -> Result<()> {
+        self.work += work;
+        self.job.check_variants(self.work / LINE_COST, self.links)
+    }
+
     /// The lines of one assembly, of which the model has `count`.
     fn contents(
         &mut self,
@@ -66,6 +80,7 @@ impl<'a> Walk<'a> {
         let mut lines: Vec<(BomLine, Use<'a>)> = Vec::new();
         let mut part_places = HashMap::new();
         for used in self.uses(children, scale)? {
+            self.spend(LINE_COST)?;
             let line = self.line(used, level, count)?;
             let is_leaf = !line.assembly && !self.holds_parts[used.id.index()];
             let next = lines.len();
@@ -85,8 +100,7 @@ impl<'a> Walk<'a> {
         let first = children.iter().map(|&id| Use { id, inherited_name: "", scale, quantity: 1 });
         let mut pending: Vec<_> = first.rev().collect();
         while let Some(used) = pending.pop() {
-            self.visits += 1;
-            self.job.check_instances(self.visits)?;
+            self.spend(1)?;
             let node = &self.scene[used.id];
             let scale = used.scale * node.transform.determinant().abs();
             if self.is_part(used.id) || node.kind == NodeKind::Group && !node.name.is_empty() {

@@ -95,16 +95,19 @@ pub(super) struct Reading {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits on untrusted input")]
 struct LimitFlags {
-    /// The deepest nesting of nodes, blocks or files
+    /// The deepest nesting of nodes, blocks or files [default: 1000]
     #[arg(long, value_name = "N", hide_short_help = true)]
     max_depth: Option<usize>,
-    /// The most placements in an output without instancing
+    /// The most placements in an output without instancing [default: 50,000,000]
     #[arg(long, value_name = "N", hide_short_help = true)]
     max_instances: Option<u64>,
-    /// The most that one compressed stream may expand to, as 512M or 2G
+    /// The most that one compressed stream may expand to [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = byte_count, hide_short_help = true)]
     max_decompressed: Option<u64>,
-    /// The most memory for decoded data, as 512M or 2G
+    /// The most times its size that compressed data may expand to [default: 128]
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    max_ratio: Option<u64>,
+    /// The most memory for decoded data [default: 16G]
     #[arg(long, value_name = "SIZE", value_parser = byte_count, hide_short_help = true)]
     max_memory: Option<u64>,
 }
@@ -191,6 +194,7 @@ impl Reading {
         limits.max_depth = flags.max_depth.unwrap_or(limits.max_depth);
         limits.max_instances = flags.max_instances.unwrap_or(limits.max_instances);
         limits.max_decompressed = flags.max_decompressed.unwrap_or(limits.max_decompressed);
+        limits.max_ratio = flags.max_ratio.unwrap_or(limits.max_ratio);
         limits.max_memory = flags.max_memory.unwrap_or(limits.max_memory);
     }
 }
@@ -242,4 +246,24 @@ pub(super) fn byte_count(text: &str) -> Result<u64, &'static str> {
     let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
     let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
     bytes.map(|bytes| bytes as u64).ok_or("give a size such as 4096, 512M or 2G")
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Command, FromArgMatches};
+
+    use super::*;
+
+    #[test]
+    fn the_defaults_in_the_help_are_the_real_ones() {
+        let limits = LimitFlags::augment_args(Command::new("limits"));
+        let words = limits.get_arguments().map(|flag| {
+            let help = flag.get_help().unwrap().to_string().replace([',', ']'], "");
+            format!("--{}={}", flag.get_long().unwrap(), help.rsplit(' ').next().unwrap())
+        });
+        let command = Reading::augment_args(Command::new("reading")).no_binary_name(true);
+        let mut options = Options::default();
+        Reading::from_arg_matches(&command.get_matches_from(words)).unwrap().apply(&mut options);
+        assert_eq!(options.limits, crate::Limits::default());
+    }
 }

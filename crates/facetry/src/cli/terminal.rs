@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::Arc;
 
 use clap::builder::styling::AnsiColor;
-use facetry_base::text::printable;
+use facetry_base::text::{commands_terminal, printable};
 use serde::Serialize;
 use serde_json::json;
 
@@ -40,13 +40,20 @@ impl Terminal {
 
     /// Prints a command's result in the form that was asked for.
     pub(super) fn result(&self, text: &dyn Display, json: &impl Serialize) -> Result<()> {
-        self.print(|out| if self.json { write_json(out, json) } else { Ok(write!(out, "{text}")?) })
+        let print = |out: &mut dyn Write| {
+            if self.json { write_json(out, json) } else { Ok(write!(out, "{text}")?) }
+        };
+        match self.print(print) {
+            // The reader, such as `head`, has all that it wants, and the exit code still tells.
+            Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => Ok(()),
+            other => other,
+        }
     }
 
     /// Lets `write` print to standard output.
     pub(super) fn print<T>(&self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         self.clear_bar();
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = Harmless(BufWriter::new(io::stdout().lock()));
         let value = write(&mut out)?;
         out.flush()?;
         Ok(value)
@@ -104,4 +111,47 @@ impl Terminal {
             bar.clear();
         }
     }
+}
+
+/// Standard output, with whatever could command a terminal escaped as JSON does it.
+///
+/// So JSON keeps its values. Each write must hold whole characters, as those of formatters do.
+struct Harmless<W>(W);
+
+impl<W: Write> Harmless<W> {
+    #[cold]
+    fn write_escaped(&mut self, bytes: &[u8]) -> io::Result<()> {
+        for chunk in bytes.utf8_chunks() {
+            let text = chunk.valid();
+            let mut written = 0;
+            for (at, found) in text.match_indices(commands_terminal) {
+                if !matches!(found, "\n" | "\t") && !text[at..].starts_with("\r\n") {
+                    self.0.write_all(&text.as_bytes()[written..at])?;
+                    found.chars().try_for_each(|it| write!(self.0, "\\u{:04x}", u32::from(it)))?;
+                    written = at + found.len();
+                }
+            }
+            self.0.write_all(&text.as_bytes()[written..])?;
+            self.0.write_all(chunk.invalid())?;
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Harmless<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let is_plain = bytes.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\n'));
+        let written = if is_plain { self.0.write_all(bytes) } else { self.write_escaped(bytes) };
+        written.map(|()| bytes.len()).map_err(cannot_print)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map_err(cannot_print)
+    }
+}
+
+#[cold]
+fn cannot_print(error: io::Error) -> io::Error {
+    let kind = error.kind();
+    io::Error::new(kind, Error::from(error).within("cannot write").in_file("standard output"))
 }

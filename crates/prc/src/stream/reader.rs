@@ -22,7 +22,7 @@ pub(crate) struct Reader<'a> {
     pub(crate) graphics: Graphics,
     /// What the pointers of the current context of exact geometry refer to (8.9.23).
     pub(crate) entities: Entities,
-    /// Schema tokens that may still be run. Loops that read nothing must end too.
+    /// Schema tokens that were run.
     pub(crate) schema_steps: u64,
     depth: usize,
 }
@@ -38,7 +38,7 @@ impl<'a> Reader<'a> {
             name: Name::default(),
             graphics: Graphics::default(),
             entities: Entities::default(),
-            schema_steps: (1 << 20) + 256 * bytes.len() as u64,
+            schema_steps: 0,
             depth: 0,
         }
     }

@@ -78,6 +78,8 @@ struct Builder<'a> {
     hasher: RandomState,
     held: markups::Held<'a>,
     steps: u64,
+    /// The occurrences, their children and the items of parts that the file holds.
+    stored: usize,
     has_hidden: bool,
 }
 
@@ -112,6 +114,7 @@ impl File {
             hasher: RandomState::new(),
             held: Default::default(),
             steps: 0,
+            stored: self.tree_size(),
             has_hidden: false,
         };
         builder.add_roots()?;
@@ -124,6 +127,15 @@ impl File {
         }
         builder.scene.unit = self.unit(report);
         Ok(builder.scene)
+    }
+
+    fn tree_size(&self) -> usize {
+        let size = |structure: &crate::Structure| {
+            let occurrences = structure.tree.occurrences.iter().map(|it| 1 + it.children.len());
+            let items = structure.tree.parts.iter().map(|part| part.items.len());
+            occurrences.chain(items).sum::<usize>() + structure.tessellations.items.len()
+        };
+        self.structures.iter().map(size).sum()
     }
 
     /// The first unit that came from a CAD system, or else the model's (5.6).
@@ -215,7 +227,7 @@ impl Builder<'_> {
     /// Counts work. Styles and references can make the walk as large as the expanded tree.
     fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps as u64;
-        self.job.check_instances(self.steps / 4)?;
+        self.job.check_variants(self.steps / 4, self.stored)?;
         self.job.charge(steps as u64 * size_of::<Node>() as u64)
     }
 }
