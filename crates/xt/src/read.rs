@@ -18,6 +18,8 @@ const MOST_USER_FIELDS: f64 = 16.0;
 /// Bounds the passes over a stream whose layouts have to be found by trying.
 const MOST_ATTEMPTS: usize = 64;
 
+const VERBATIM: &str = "XT text must stay as its writer left it, to each blank, mark and capital";
+
 /// Whether the bytes start like an XT file or a bare XT stream.
 pub fn is_xt(bytes: &[u8]) -> bool {
     let start = text::preview(bytes, 400);
@@ -38,12 +40,21 @@ pub fn read(bytes: &[u8], job: &Job, report: &mut Report) -> Result<File> {
     };
     let (keywords, start) = banner::read(&bytes)?;
     let mut attempt = match bytes.get(start) {
-        Some(b'T') => read_text(&bytes, start, job)?,
+        Some(b'T') => read_text(&bytes, start, job).map_err(|error| error.with_hint(VERBATIM))?,
         Some(b'P' | b'B') => read_binary(&bytes, start, job)?,
-        Some(_) => return Err(invalid!("this is not Parasolid XT data").at_byte(start)),
+        Some(_) => {
+            let found = text::preview(&bytes[start..], 16);
+            return Err(
+                invalid!("this is not Parasolid XT data: it starts with {found:?}").at_byte(start)
+            );
+        }
         None => return Err(invalid!("the file ends before its data").at_byte(start)),
     };
-    if let Some(error) = attempt.failure {
+    if let Some(mut error) = attempt.failure {
+        if bytes[start] == b'T' {
+            error = error
+                .with_hint(format!("{VERBATIM}; --keep-going gives whatever can still be read"));
+        }
         job.tolerate(error, "xt.damaged", report)?;
     }
     job.charge(attempt.file.memory_size())?;

@@ -95,6 +95,8 @@ struct Reader {
     libraries: Vec<String>,
     comments: Vec<String>,
     numbers: Numbers,
+    /// The line of the first vertex with numbers that are neither its position nor a colour.
+    first_long_vertex: Option<u64>,
 }
 
 impl Reader {
@@ -110,7 +112,7 @@ impl Reader {
         // Names may hold a '#', as in "Material #25"; numbers end at one.
         let words = rest.split_whitespace().take_while(|word| !word.starts_with('#'));
         match keyword {
-            "v" | "vt" | "vn" => return self.vertex(keyword, words),
+            "v" | "vt" | "vn" => return self.vertex(keyword, words, line.number),
             "f" | "fo" => return self.element(Primitive::Triangles, words, line.number),
             "l" => return self.element(Primitive::Lines, words, line.number),
             "p" => return self.element(Primitive::Points, words, line.number),
@@ -159,7 +161,12 @@ impl Reader {
     }
 
     /// Adds to one of the three lists even on failure, so that later indices stay right.
-    fn vertex<'a>(&mut self, keyword: &str, words: impl Iterator<Item = &'a str>) -> Result<()> {
+    fn vertex<'a>(
+        &mut self,
+        keyword: &str,
+        words: impl Iterator<Item = &'a str>,
+        line: u64,
+    ) -> Result<()> {
         let mut values = [0.0; 7];
         let count = self.numbers.fill(words, &mut values);
         let [x, y, z, ..] = values;
@@ -173,6 +180,9 @@ impl Reader {
                 .push([x, y].map(|x| Some(x as f32).filter(|x| x.is_finite()).unwrap_or(0.0))),
             "vn" => self.normals.push([x, y, z].map(|x| x as f32)),
             _ => {
+                if matches!(count, Ok(5)) || matches!(count, Ok(4)) && values[3] != 1.0 {
+                    self.first_long_vertex.get_or_insert(line);
+                }
                 if let Ok(6 | 7) = count {
                     self.colors.resize(self.positions.len(), None);
                     self.colors.push(Some([3, 4, 5].map(|at| values[at] as f32)));
@@ -268,6 +278,11 @@ impl Reader {
             self.scene.up = UpAxis::Y;
         }
         let [v, vt, vn] = self.counts();
+        if let Some(line) = self.first_long_vertex {
+            let message = "a vertex has more numbers than x, y and z: a weight, which only curves use, \
+                           or has a number a blank within it?";
+            source.report.warn("obj.long-vertex", message).at(Place::Line(line));
+        }
         self.numbers.finish(source.report);
         let header = json!({ "comments": self.comments, "mtllib": self.libraries, "v": v, "vt": vt, "vn": vn });
         Ok(Model::new(self.scene, header))

@@ -6,6 +6,8 @@ use serde::Serialize;
 use crate::Encoding;
 use crate::scan::{Line, first_word, lines, quoted};
 
+const END: &str = "end_header";
+
 #[derive(Default, Serialize)]
 pub(super) struct Header {
     /// The order of a binary body; none for text.
@@ -98,7 +100,15 @@ impl Header {
             header.body_offset += raw.len();
             header.body_line = number + 1;
             for line in lines(&text::decode_name(raw), number) {
-                if line.text.eq_ignore_ascii_case("end_header") {
+                if line.text.eq_ignore_ascii_case(END) {
+                    if header.byte_order.is_none() {
+                        // Text may mix its line ends, and so go on within this piece.
+                        let word = raw
+                            .windows(END.len())
+                            .rposition(|it| it.eq_ignore_ascii_case(END.as_bytes()));
+                        header.body_offset -= word.map_or(0, |at| raw.len() - at - END.len());
+                        header.body_line = line.number;
+                    }
                     let no_format = || line.blame(invalid!("the header states no format"));
                     return has_format.then_some(header).ok_or_else(no_format);
                 }

@@ -68,7 +68,8 @@ impl Process {
     /// Reads a process file in any encoding, with any line ends.
     pub fn read(bytes: &[u8], report: &mut Report) -> Result<Self> {
         let text = text::decode(bytes, report).replace("\r\n", "\n").replace('\r', "\n");
-        let text = text.trim_end_matches('\u{1A}');
+        let text = text.replace('\u{A0}', " ");
+        let text = text.trim_end_matches(['\u{1A}', '\0']);
         let source = Scanner::new(text);
         match parse::<Versioned>(text)?.version {
             Some(1..=VERSION) => {}
@@ -81,7 +82,7 @@ impl Process {
             None => {
                 let error = source.error_at(0, "the process file states no version");
                 return Err(error.with_hint(
-                    "start it with `version = 1`; `facetry process` prints an example",
+                    "start it with `version = 1`, in small letters; `facetry process` prints an example",
                 ));
             }
         }

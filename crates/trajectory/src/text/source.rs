@@ -28,14 +28,16 @@ impl Text {
             bytes = bytes.slice(3..);
         }
         if bytes.len() <= SMALL || bytes[..64].contains(&0) {
-            bytes = text::decode(&bytes, report).replace('\u{A0}', " ").into();
+            bytes = text::decode(&bytes, report).replace(['\u{A0}', '\u{FEFF}', '\0'], " ").into();
         }
-        let head = &bytes[..bytes.len().min(BLOCK)];
-        if head.contains(&b'\r') && !head.contains(&b'\n') {
-            bytes = bytes.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }).collect();
+        let head = &bytes[..bytes.len().min(SMALL)];
+        if memchr::memchr_iter(b'\r', head).any(|at| is_lone_return(&bytes, at)) {
+            let mended = |at| if is_lone_return(&bytes, at) { b'\n' } else { bytes[at] };
+            bytes = (0..bytes.len()).map(mended).collect();
         }
-        // DOS ends a file with Ctrl-Z.
-        bytes.truncate(bytes.len() - usize::from(bytes.ends_with(b"\x1A")));
+        // DOS ends a file with Ctrl-Z, and some transfers fill its last block.
+        let padding = bytes.iter().rev().take_while(|byte| matches!(byte, 0 | 0x1A)).count();
+        bytes.truncate(bytes.len() - padding);
         Self { input: input.clone(), bytes }
     }
 
@@ -113,6 +115,11 @@ impl Text {
             job.advance(0)?;
         }
     }
+}
+
+/// Whether a carriage return ends a line by itself, and is no part of CR LF or of CR CR LF.
+fn is_lone_return(bytes: &[u8], at: usize) -> bool {
+    bytes[at] == b'\r' && !matches!(bytes[at + 1..], [b'\n', ..] | [b'\r', b'\n', ..])
 }
 
 /// The first lines of a file that are not blank, trimmed, for telling formats apart.

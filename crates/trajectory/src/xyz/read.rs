@@ -58,15 +58,30 @@ pub fn read(input: &Input, job: &Job, report: &mut Report) -> Result<Reader> {
 }
 
 fn next_span(lines: &mut Lines<'_>) -> Result<Option<Span>> {
-    let Some(first) = lines.next_filled() else { return Ok(None) };
+    let mut filled = std::iter::from_fn(|| lines.next_filled());
+    let Some(first) = filled.find(|line| !line.starts_with('#')) else { return Ok(None) };
     let count = parse_count(&first).ok_or_else(|| {
         let hint = "each frame is a count, one line of comment, and that many rows";
         lines.error(invalid!("a frame must start with its number of particles").with_hint(hint))
     })?;
-    let comment = lines.offset();
-    lines.next_bytes();
+    let mut comment = lines.offset();
+    // The comment may be empty, but so may a line before it: then no row comes next.
+    if lines.next_bytes().is_some_and(|line| line.trim_ascii().is_empty()) && count > 0 {
+        let mut ahead = lines.clone();
+        if ahead.next_filled().is_some_and(|line| !could_be_row(&line)) {
+            (comment, *lines) = (ahead.line_start(), ahead);
+        }
+    }
     let rows = lines.skip_rows(count, |line| parse_count(line).is_some())?;
     Ok(Some(Span { comment, count, rows }))
+}
+
+/// A damaged row must stay a row, so that its fault is named.
+fn could_be_row(line: &str) -> bool {
+    let is_number = |word: &&str| {
+        word.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
+    };
+    !line.contains('=') && line.split([' ', '\t', ',', ';']).filter(is_number).count() >= 2
 }
 
 impl Trajectory for Reader {

@@ -116,6 +116,7 @@ impl Block {
                 has_point: false,
                 first_comma: None,
                 first_not_finite: None,
+                first_gap: None,
                 has_surplus: false,
             },
         }
@@ -132,6 +133,8 @@ pub(super) struct Findings {
     pub(super) first_comma: Option<usize>,
     /// The offset of the first position that is spelled as NaN or infinity.
     pub(super) first_not_finite: Option<usize>,
+    /// The end of the first row that has fewer fields than the very first.
+    pub(super) first_gap: Option<usize>,
     pub(super) has_surplus: bool,
 }
 
@@ -141,6 +144,7 @@ impl Findings {
         self.has_point |= later.has_point;
         self.has_surplus |= later.has_surplus;
         self.first_not_finite = self.first_not_finite.or(later.first_not_finite);
+        self.first_gap = self.first_gap.or(later.first_gap);
         self.first_comma = self.first_comma.or(later.first_comma);
     }
 }

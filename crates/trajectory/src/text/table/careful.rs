@@ -147,12 +147,19 @@ impl Reader<'_> {
     }
 
     #[cold]
-    fn allow_absent(&self, field: usize) -> Result<(), Fault> {
+    fn allow_absent(&mut self, field: usize) -> Result<(), Fault> {
         let Plan { table, targets, .. } = self.plan;
         if self.dialect.ragged && table.groups[targets[field].group].role == Role::Attribute {
+            self.block.findings.first_gap.get_or_insert(self.at);
             return Ok(());
         }
-        Err((self.at, invalid!("the row ends after {field} of its {} values", targets.len())))
+        let error = invalid!("the row ends after {field} of its {} values", targets.len());
+        let row = self.bytes[..self.at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        if self.dialect.separator.is_none() && row.iter().any(|byte| b",;".contains(byte)) {
+            let hint = "part the values by blanks, and not by commas or semicolons";
+            return Err((self.at, error.with_hint(hint)));
+        }
+        Err((self.at, error))
     }
 
     #[cold]

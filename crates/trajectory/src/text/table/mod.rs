@@ -12,6 +12,7 @@ mod careful;
 mod fast;
 #[cfg(target_arch = "x86_64")]
 mod fast_numbers;
+mod marks;
 
 use std::ops::Range;
 
@@ -177,17 +178,17 @@ impl Table<'_> {
             let error = invalid!("{rows} particles follow where the header announces {announced}");
             return Err(self.text.error_at(self.rows.start, error));
         }
-        if let Some(offset) = findings.first_comma {
-            if findings.has_point {
-                let error = invalid!("this number has a comma, and others have a decimal point");
-                let hint = "save the numbers with one decimal mark, and no thousands separators";
-                return Err(self.text.error_at(offset, error.with_hint(hint)));
-            }
-            report.note("particles.decimal-comma", "commas in numbers are read as decimal marks");
-        }
+        self.judge_marks(findings, report)?;
         if let Some(offset) = findings.first_not_finite {
             let found = report.warn("particles.not-finite", "a position is not a finite number");
             // Counting lines takes a pass over the file, so it is only done once.
+            if found.place.is_none() {
+                found.at(self.text.place_of(offset));
+            }
+        }
+        if let Some(offset) = findings.first_gap {
+            let message = "a row has fewer values than the first: has a number a blank within it?";
+            let found = report.warn("particles.short-rows", message);
             if found.place.is_none() {
                 found.at(self.text.place_of(offset));
             }
