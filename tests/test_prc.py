@@ -1,6 +1,7 @@
 """PRC and 3D PDF, judged by nanoPRC, qpdf, Poppler and the Khronos validator."""
 
 import csv
+import math
 import re
 import subprocess
 import zlib
@@ -180,3 +181,21 @@ def test_real_files_give_valid_gltf(facetry, corpus, validate_gltf):
         names = [row["file"] for row in rows if 0 < int(row["stored_triangles"] or 0) < 20_000]
     files = [corpus / "prc" / name for name in names]
     validate_gltf(*(facetry.convert(it, f"{it.name}.glb", "--geometry", "mesh") for it in files))
+
+
+@pytest.mark.parametrize(
+    ("projection", "key", "wanted"),
+    [
+        ({"/Subtype": "/O", "/OS": 10}, "extent", 53),
+        ({"/Subtype": "/O", "/OS": 0.01, "/OB": "/W"}, "extent", 100 * 530 / 800),
+        ({"/Subtype": "/P", "/FOV": 90}, "field_of_view", 2 * math.atan(530 / 800)),
+        ({"/Subtype": "/P", "/FOV": 90, "/PS": "/H"}, "field_of_view", math.pi / 2),
+    ],
+)
+def test_a_view_is_scaled_to_its_frame(facetry, samples, tmp_path, projection, key, wanted):
+    with pikepdf.open(samples / "flange.pdf") as pdf:
+        entries = {k: pikepdf.Name(v) if isinstance(v, str) else v for k, v in projection.items()}
+        pdf.pages[0].Annots[0]["/3DD"].VA[0].P = pikepdf.Dictionary(entries)
+        pdf.save(tmp_path / "a.pdf")
+    camera = facetry.info("a.pdf", "--annotations")["view_list"][0]["camera"]
+    assert camera[key] == pytest.approx(wanted)

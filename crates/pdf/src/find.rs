@@ -81,7 +81,7 @@ impl Found {
             return;
         };
         self.add_model(stream, Some(page), |data| {
-            let mut model = model_3d(stream, annotation.get("3DV"), data, job)?;
+            let mut model = model_3d(stream, Some(annotation), data, job)?;
             (model.name, model.source) = (name_of(annotation), ModelSource::Annotation);
             Some(model)
         });
@@ -98,7 +98,8 @@ impl Found {
             self.add_model(stream, None, |data| {
                 let format = model_format(&data.start(job))?;
                 let chosen = activation.and_then(|it| it.get("View"));
-                let (views, default_view) = view::read_all(content.list("Views"), chosen);
+                let (views, default_view) =
+                    view::read_all(content.list("Views"), chosen, view::frame_of(Some(annotation)));
                 let has_script = activation.is_some_and(|it| it.list("Scripts").next().is_some());
                 let (name, source) = (file_name(asset), ModelSource::RichMedia);
                 let pages = vec![page];
@@ -129,14 +130,16 @@ impl Found {
 }
 
 /// The model of a 3D stream. An empty one is a placeholder.
-fn model_3d(stream: Item, chosen: Option<Item>, data: Embedded, job: &Job) -> Option<Model> {
+fn model_3d(stream: Item, annotation: Option<Item>, data: Embedded, job: &Job) -> Option<Model> {
     let declared = match stream.name("Subtype") {
         b"PRC" => ModelFormat::Prc,
         b"U3D" => ModelFormat::U3d,
         _ => ModelFormat::Other,
     };
+    let chosen = annotation.and_then(|it| it.get("3DV"));
     let chosen = chosen.filter(|it| it.object.as_name().ok() != Some(b"D")).or(stream.get("DV"));
-    let (views, default_view) = view::read_all(stream.list("VA"), chosen);
+    let (views, default_view) =
+        view::read_all(stream.list("VA"), chosen, view::frame_of(annotation));
     (data.stored_size() > 0).then(|| Model {
         name: String::new(),
         format: model_format(&data.start(job)).unwrap_or(declared),

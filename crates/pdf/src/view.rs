@@ -30,9 +30,9 @@ pub struct View {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Projection {
-    /// With this field of view, in degrees.
+    /// With this field of view over the frame's shorter side, in degrees.
     Perspective(f64),
-    /// Without perspective, and with this factor on the model's lengths.
+    /// Without perspective. A length times this factor is a share of the frame's shorter side.
     Orthographic(f64),
 }
 
@@ -70,6 +70,37 @@ fn matrix(holder: Item, key: &str) -> Option<[[f64; 3]; 4]> {
     holder.numbers::<12>(key)?.as_chunks().0.try_into().ok()
 }
 
+/// The width and height of an annotation in points, or those of a usual one.
+pub(crate) fn frame_of(annotation: Option<Item>) -> [f64; 2] {
+    let corners = annotation.and_then(|it| it.numbers("3DB").or_else(|| it.numbers("Rect")));
+    let size = corners.map(|[x0, y0, x1, y1]| [x1 - x0, y1 - y0].map(f64::abs));
+    size.filter(|size| size.iter().all(|side| side.is_normal())).unwrap_or([500.0; 2])
+}
+
+/// A projection is bound to one side of the frame, or to a length in points (13.6.4.2).
+fn projection(stored: Item, [width, height]: [f64; 2]) -> Projection {
+    let shorter = width.min(height);
+    let side = |key: &str| match stored.name(key) {
+        b"W" => Some(width),
+        b"H" => Some(height),
+        b"Min" => Some(shorter),
+        b"Max" => Some(width.max(height)),
+        _ => None,
+    };
+    if stored.name("Subtype") == b"O" {
+        let bound = side("OB").unwrap_or(1.0) / shorter;
+        return Projection::Orthographic(stored.number("OS").unwrap_or(1.0) * bound);
+    }
+    let diameter = side("PS").or(stored.number("PS").filter(|&it| it > 0.0)).unwrap_or(width);
+    let degrees = stored.number("FOV").unwrap_or(90.0);
+    let half = (degrees.to_radians() / 2.0).tan() * shorter / diameter;
+    Projection::Perspective(if diameter == shorter {
+        degrees
+    } else {
+        2.0 * half.atan().to_degrees()
+    })
+}
+
 impl View {
     /// A view from `eye` to `target`, which it turns about. `up` need only be roughly right.
     pub fn looking(name: &str, eye: [f64; 3], target: [f64; 3], up: [f64; 3]) -> Self {
@@ -82,11 +113,8 @@ impl View {
         Self { name: name.into(), camera, orbit_distance: Some(sight.length()), ..Self::default() }
     }
 
-    pub(crate) fn read(view: Item) -> Self {
-        let projection = view.get("P").map(|it| match it.name("Subtype") {
-            b"O" => Projection::Orthographic(it.number("OS").unwrap_or(1.0)),
-            _ => it.number("FOV").map(Projection::Perspective).unwrap_or_default(),
-        });
+    fn read(view: Item, frame: [f64; 2]) -> Self {
+        let projection = view.get("P").map(|it| projection(it, frame));
         let node = |node: Item| NodeState {
             name: node.text("N").unwrap_or_default(),
             visible: node.get("V").and_then(|flag| flag.object.as_bool().ok()),
@@ -114,6 +142,7 @@ impl View {
 pub(crate) fn read_all<'a>(
     listed: impl Iterator<Item = Item<'a>>,
     chosen: Option<Item<'a>>,
+    frame: [f64; 2],
 ) -> (Vec<View>, Option<usize>) {
     // A list may repeat one large view any number of times.
     let mut seen = std::collections::HashSet::new();
@@ -133,5 +162,5 @@ pub(crate) fn read_all<'a>(
         _ => chosen.as_number().map(|place| place as usize),
     });
     let place = place.or(Some(0)).filter(|&place| place < items.len());
-    (items.into_iter().map(View::read).collect(), place)
+    (items.into_iter().map(|item| View::read(item, frame)).collect(), place)
 }

@@ -183,3 +183,18 @@ fn real_jt_files_say_that_annotations_are_left_out_only_if_they_have_some() {
     }
     assert_eq!(kinds.len(), 2);
 }
+
+/// Inventor's are scaled in points, and others' by a side of the frame.
+#[test]
+fn the_views_of_real_pdfs_show_about_as_much_as_their_models() {
+    let Some(folder) = corpus("prc") else { return };
+    for name in ["Glaswuerfel", "HandyHuelleMitText", "TestOwnAssemblyScissors", "186455"] {
+        let file = folder.join(format!("inventor-reader/{name}.pdf"));
+        let info = Scratch::new().info(file, &["--annotations"]);
+        let side =
+            |at| info["bbox"][1][at].as_f64().unwrap() - info["bbox"][0][at].as_f64().unwrap();
+        let size = (0..3usize).map(side).fold(0.0, f64::max);
+        let extent = info["view_list"][0]["camera"]["extent"].as_f64().unwrap();
+        assert!((0.5..3.0).contains(&(extent / size)), "{name}: {extent} for {size}");
+    }
+}
