@@ -1,5 +1,7 @@
 //! Products, their shapes, their uses in assemblies and their properties (ISO 10303-41, -44).
 
+use std::collections::HashSet;
+
 use facetry_brep::Frame;
 use facetry_scene::{Property, Unit, Value};
 
@@ -30,6 +32,8 @@ pub(crate) struct Products {
     units: [Id; 3],
     least_uncertainty: f64,
     written: Vec<Handles>,
+    /// In lower case, as they may become the names of files.
+    part_numbers: HashSet<String>,
     use_count: u64,
 }
 
@@ -54,6 +58,7 @@ impl Products {
             ],
             least_uncertainty: 1e-9 / unit.metres(),
             written: Vec::new(),
+            part_numbers: HashSet::new(),
             use_count: 0,
         }
     }
@@ -65,8 +70,10 @@ impl Products {
         pieces: &mut [Written],
     ) {
         let numbered = format!("part {}", self.written.len() + 1);
-        let name = Text(if product.name.is_empty() { &numbered } else { product.name });
-        let id = add!(out, "PRODUCT({name},{name},'',({}))", self.product_context);
+        let name = if product.name.is_empty() { &numbered } else { product.name };
+        let (number, name) = (self.part_number(name), Text(name));
+        let number = Text(&number);
+        let id = add!(out, "PRODUCT({number},{name},'',({}))", self.product_context);
         add!(out, "PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({id}))");
         let formation = add!(out, "PRODUCT_DEFINITION_FORMATION('','',{id})");
         let definition =
@@ -109,6 +116,15 @@ impl Products {
             write_properties(out, used.properties, occurrence, context);
         }
         self.written.push(handles);
+    }
+
+    /// An id that no other product has: CAD systems take products with one id for one part.
+    fn part_number(&mut self, name: &str) -> String {
+        let mut number = name.to_owned();
+        while !self.part_numbers.insert(number.to_lowercase()) {
+            number += &format!("-{}", self.written.len() + 1);
+        }
+        number
     }
 
     fn context(&self, out: &mut Entities, uncertainty: f64) -> Id {

@@ -60,3 +60,11 @@ fn a_placement_that_flattens_is_reported() {
     assert_eq!(counts(&text), [2, 1, 1]);
     assert!(report.has("step.flat-transform"));
 }
+
+#[test]
+fn copies_of_a_part_keep_its_name_and_get_ids_of_their_own() {
+    let (text, _) = write([[1.0; 3], [-1.0, 1.0, 1.0]].map(Transform::scale));
+    for id in ["triangle", "triangle-2"] {
+        assert!(text.contains(&format!("=PRODUCT('{id}','triangle',")), "{text}");
+    }
+}
