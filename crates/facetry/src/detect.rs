@@ -20,6 +20,11 @@ const LOOKALIKES: &[(&[u8], &str, &str)] = &[
     (b"7z\xBC\xAF", "a 7-Zip archive", "unpack it first"),
     (b"Rar!", "a RAR archive", "unpack it first"),
     (b"ISO-10303-21", "a STEP file, which facetry does not read", "ask for it as JT or 3D PDF"),
+    (b"AC10", "a DWG drawing", "save it as DXF"),
+    (b"%SEMI-OASIS", "an OASIS layout", "save it as GDSII"),
+    (b"LAMMPS data file", "a LAMMPS data file, not a dump", "have LAMMPS `write_dump` it"),
+    (b"U3D\0", "a U3D model, which facetry does not read", "ask for it as PRC or JT"),
+    (b"V5_CFV2", "a CATIA V5 file", "ask for it as JT or 3D PDF"),
     (b"SPLMSSTR", "an NX part file", "export it from NX as JT"),
 ];
 

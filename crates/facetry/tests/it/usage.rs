@@ -28,6 +28,7 @@ fn what_is_no_model_is_named_for_what_it_is() {
         ("empty.jt", &b""[..], "empty"),
         ("pointer.jt", b"version https://git-lfs.github.com/spec/v1\noid sha256:0\n", "Git LFS"),
         ("page.jt", b"\n<!DOCTYPE html><title>Sign in</title>", "web page"),
+        ("masks.dxf", b"AC1032\0\0\0\0\0", "save it as DXF"),
         ("noise.bin", b"\x01\x02\x03\x1B[2J", "no format"),
     ] {
         scratch.write(name, content);
