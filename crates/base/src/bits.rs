@@ -10,9 +10,6 @@ pub struct BitReader<'a> {
 }
 
 impl<'a> BitReader<'a> {
-    /// The widest field of one [`peek`](Self::peek).
-    pub const PEEK_BITS: u32 = 57;
-
     /// A reader at the first bit.
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, position: 0 }
@@ -35,7 +32,7 @@ impl<'a> BitReader<'a> {
         Error::invalid(cause).at(Place::Bit(self.position as u64))
     }
 
-    /// At least [`PEEK_BITS`](Self::PEEK_BITS) coming bits, from the top down; zeros past the end.
+    /// At least 57 coming bits, from the top down; zeros past the end.
     #[inline]
     pub fn peek(&self) -> u64 {
         let rest = &self.bytes[self.position / 8..];

@@ -15,6 +15,9 @@
 //! - The native ones, such as [`jt`], which hold all that a file holds under its specification's
 //!   names.
 //!
+//! What these pages show is stable: later releases add to it, and take nothing away. The crates
+//! named `facetry-*` are this one's parts, and whatever else they export may change.
+//!
 //! Parallel work runs in the current [rayon](https://docs.rs/rayon) pool, and results do not depend
 //! on its size.
 
@@ -39,8 +42,8 @@ use std::path::Path;
 pub use bom::{Bom, BomLine};
 pub use document::Document;
 pub use facetry_base::{
-    Diagnostic, Error, ErrorKind, Input, Job, Limits, Output, Place, Progress, Report, Result,
-    Severity,
+    ByteOrder, Bytes, Diagnostic, Error, ErrorKind, Input, Job, Limits, Output, Place, Progress,
+    Report, Result, Severity,
 };
 pub use facetry_brep as brep;
 pub use facetry_jt as jt;
@@ -53,7 +56,7 @@ pub use facetry_prc as prc;
 pub use facetry_render as render;
 pub use facetry_scene as scene;
 pub use facetry_trajectory as trajectory;
-pub use facetry_viewer as viewer;
+pub use facetry_viewer::Server;
 pub use facetry_xt as xt;
 pub use format::Format;
 pub use info::Info;

@@ -44,6 +44,7 @@ mod stroke;
 pub mod svg;
 #[doc(hidden)]
 pub mod text;
+mod units;
 
 pub use measure::LayerMeasures;
 pub use model::{

@@ -1,6 +1,5 @@
 //! The types that make up a layout.
 
-use std::collections::HashMap;
 use std::ops::{Index, IndexMut};
 
 use facetry_scene::Unit;
@@ -267,18 +266,6 @@ impl Layout {
         self[id].color.filter(|color| color.iter().any(|&part| part < 230)).unwrap_or(spare)
     }
 
-    /// Converts every length to another unit. A layout without a unit is only given it.
-    pub fn convert_to(&mut self, unit: Unit) {
-        let Some(old) = self.unit.replace(unit).filter(|&old| old != unit) else { return };
-        // Units are decimal multiples of each other, which their quotient misses in the last place.
-        let factor = old.metres() / unit.metres();
-        let factor: f64 = format!("{factor:.13e}").parse().unwrap_or(factor);
-        self.grid = self.grid.map(|grid| grid * factor);
-        for entity in self.lists_mut().flatten() {
-            entity.geometry.scale_lengths(factor);
-        }
-    }
-
     /// The entities of each block, and then of the world.
     pub(crate) fn lists(&self) -> impl Iterator<Item = &Vec<Entity>> {
         self.blocks.iter().map(|block| &block.entities).chain([&self.entities])
@@ -286,37 +273,6 @@ impl Layout {
 
     pub(crate) fn lists_mut(&mut self) -> impl Iterator<Item = &mut Vec<Entity>> {
         self.blocks.iter_mut().map(|block| &mut block.entities).chain([&mut self.entities])
-    }
-}
-
-/// Finds layers and blocks by name in any letter case, in constant time, for readers.
-#[derive(Debug, Default)]
-pub struct NameIndex {
-    layers: HashMap<String, LayerId>,
-    last_layer: Option<(String, LayerId)>,
-    blocks: HashMap<String, BlockId>,
-    last_block: Option<BlockId>,
-}
-
-impl NameIndex {
-    /// The layer of this name, which is added if there is none.
-    pub fn layer(&mut self, layout: &mut Layout, name: &str) -> LayerId {
-        let (last_name, id) = self.last_layer.get_or_insert((String::new(), LayerId(u32::MAX)));
-        if last_name != name || id.0 == u32::MAX {
-            let entry = self.layers.entry(name.to_uppercase());
-            *id = *entry.or_insert_with(|| layout.add_layer(Layer::named(name)));
-            name.clone_into(last_name);
-        }
-        *id
-    }
-
-    /// The block of this name, which is added empty if there is none.
-    pub fn block(&mut self, layout: &mut Layout, name: &str) -> BlockId {
-        if let Some(id) = self.last_block.filter(|&id| layout[id].name == name) {
-            return id;
-        }
-        let entry = self.blocks.entry(name.to_uppercase());
-        *self.last_block.insert(*entry.or_insert_with(|| layout.add_block(Block::named(name))))
     }
 }
 
@@ -348,41 +304,6 @@ impl Entity {
         match &self.geometry {
             Geometry::Instance(instance) => Some(instance),
             _ => None,
-        }
-    }
-}
-
-impl Geometry {
-    fn scale_lengths(&mut self, factor: f64) {
-        let scale = |values: &mut [f64]| values.iter_mut().for_each(|value| *value *= factor);
-        let scale_vertices = |vertices: &mut [Vertex]| {
-            for vertex in vertices {
-                scale(&mut vertex.point);
-                vertex.z *= factor;
-            }
-        };
-        match self {
-            Self::Polyline(polyline) => scale_vertices(&mut polyline.vertices),
-            Self::Circle(circle) => {
-                scale(&mut circle.center);
-                (circle.z, circle.radius) = (circle.z * factor, circle.radius * factor);
-            }
-            Self::Instance(instance) => {
-                scale(&mut instance.position);
-                instance.z *= factor;
-                instance.array.iter_mut().for_each(|array| scale(array.steps.as_flattened_mut()));
-            }
-            Self::Path(path) => {
-                scale_vertices(&mut path.vertices);
-                path.width *= factor;
-                if let Ends::Extended(lengths) = &mut path.ends {
-                    scale(lengths);
-                }
-            }
-            Self::Text(text) => {
-                scale(&mut text.position);
-                text.height *= factor;
-            }
         }
     }
 }

@@ -8,7 +8,7 @@ use i_overlay::core::fill_rule::FillRule;
 
 use crate::arc::signed_area;
 use crate::fill::{islands, keyhole};
-use crate::model::NameIndex;
+use crate::text::NameIndex;
 use crate::{Entity, Layer, LayerId, Layout, Point, Polyline};
 
 impl Layout {

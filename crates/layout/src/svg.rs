@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::io::{BufWriter, Write};
 
-use facetry_base::{Job, Report, Result};
+use facetry_base::{Job, Report, Result, escape_xml};
 
 use crate::affine::{Affine, Rect, degrees};
 use crate::arc::{Arc, edges};
 use crate::graph::list_bounds;
-use crate::text::{Namer, escape_xml, write_number};
+use crate::text::{Namer, write_number};
 use crate::{Entity, Geometry, LayerId, Layout, Vertex};
 
 /// The longer side of the picture, in pixels.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use facetry_base::Report;
 
-pub use crate::model::NameIndex;
+use crate::{Block, BlockId, Layer, LayerId, Layout};
 
 /// Writes a finite number with the fewest digits that read back exactly, and no exponent.
 pub fn write_number(out: &mut impl Write, value: f64) -> io::Result<()> {
@@ -15,23 +15,6 @@ pub fn write_number(out: &mut impl Write, value: f64) -> io::Result<()> {
         text if text.contains('e') => write!(out, "{value}"),
         text => out.write_all(text.as_bytes()),
     }
-}
-
-/// Text that stays text within an element or a quoted attribute of XML.
-pub fn escape_xml(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for letter in text.chars() {
-        match letter {
-            '&' => escaped.push_str("&amp;"),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '"' => escaped.push_str("&quot;"),
-            '\u{FFFE}' | '\u{FFFF}' => escaped.push('\u{FFFD}'),
-            _ if letter.is_control() => escaped.push('\u{FFFD}'),
-            _ => escaped.push(letter),
-        }
-    }
-    escaped
 }
 
 /// Hands out names that a format allows, and that differ from each other.
@@ -72,5 +55,36 @@ impl Namer {
             name = format!("{stem}_{suffix}");
         }
         name
+    }
+}
+
+/// Finds layers and blocks by name in any letter case, in constant time, for readers.
+#[derive(Debug, Default)]
+pub struct NameIndex {
+    layers: HashMap<String, LayerId>,
+    last_layer: Option<(String, LayerId)>,
+    blocks: HashMap<String, BlockId>,
+    last_block: Option<BlockId>,
+}
+
+impl NameIndex {
+    /// The layer of this name, which is added if there is none.
+    pub fn layer(&mut self, layout: &mut Layout, name: &str) -> LayerId {
+        let (last_name, id) = self.last_layer.get_or_insert((String::new(), LayerId(u32::MAX)));
+        if last_name != name || id.0 == u32::MAX {
+            let entry = self.layers.entry(name.to_uppercase());
+            *id = *entry.or_insert_with(|| layout.add_layer(Layer::named(name)));
+            name.clone_into(last_name);
+        }
+        *id
+    }
+
+    /// The block of this name, which is added empty if there is none.
+    pub fn block(&mut self, layout: &mut Layout, name: &str) -> BlockId {
+        if let Some(id) = self.last_block.filter(|&id| layout[id].name == name) {
+            return id;
+        }
+        let entry = self.blocks.entry(name.to_uppercase());
+        *self.last_block.insert(*entry.or_insert_with(|| layout.add_block(Block::named(name))))
     }
 }

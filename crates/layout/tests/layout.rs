@@ -172,3 +172,32 @@ fn a_drawing_reads_the_same_however_it_is_saved() {
         assert_sample_areas(&read(&bytes, &Job::default()).unwrap());
     }
 }
+
+/// The entities of a drawing, from groups that are parted by bars.
+fn drawn(groups: &str) -> Vec<facetry_layout::Geometry> {
+    let text = format!("0|SECTION|2|ENTITIES|{groups}|0|ENDSEC|0|EOF|").replace('|', "\n");
+    let layout = FORMATS[0].1(text.as_bytes(), &Job::default()).unwrap();
+    layout.entities.into_iter().map(|entity| entity.geometry).collect()
+}
+
+#[test]
+fn invisible_entities_make_no_mask() {
+    let found = drawn("0|CIRCLE|60|1|40|5|0|CIRCLE|60|0|40|2|0|ATTRIB|1|secret|70|1");
+    assert_eq!(found, [Circle::new([0.0; 2], 2.0).into()]);
+}
+
+#[test]
+fn texts_are_read_and_written_by_autocad_s_codes() {
+    let label = |text: &str| Text::new(text, [0.0; 2], 1.0);
+    assert_eq!(
+        drawn("0|TEXT|1|%%U%%c5 %%P1% at 20%%d, 2^ 3"),
+        [label("⌀5 ±1% at 20°, 2^3").into()]
+    );
+    assert_eq!(drawn("0|MTEXT|1|A^JB|101|Embedded Object|11|0|21|7"), [label("A B").into()]);
+
+    let mut layout = Layout::default();
+    let layer = layout.layer("0");
+    layout.entities.push(Entity::new(layer, label(r"50%%d ^J \U+0041")));
+    let (write, read) = FORMATS[0];
+    assert_eq!(read(&write(&layout).unwrap(), &Job::default()).unwrap().entities, layout.entities);
+}

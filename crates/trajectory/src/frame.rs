@@ -86,6 +86,7 @@ impl Frame {
     }
 
     /// Reports that `format` has no place for the frame's properties, except those `kept`.
+    #[doc(hidden)]
     pub fn report_lost_properties(&self, format: &str, kept: &[&str], report: &mut Report) {
         for (name, _) in self.properties.iter().filter(|(name, _)| !kept.contains(&&name[..])) {
             let message = format!("{format} has no place for a frame's {name:?}");

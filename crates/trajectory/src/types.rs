@@ -55,6 +55,7 @@ impl<'a> TypeGroup<'a> {
 
 impl Frame {
     /// The particles by list, and within a list by rising type.
+    #[doc(hidden)]
     pub fn type_groups(&self) -> Result<Vec<TypeGroup<'_>>> {
         let mut groups = Vec::new();
         for (index, list) in self.lists.iter().enumerate() {

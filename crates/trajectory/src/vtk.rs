@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::Write;
 
-use facetry_base::{Job, Output, Report, Result, safe_file_name};
+use facetry_base::{Job, Output, Report, Result, escape_xml, safe_file_name};
 use facetry_scene::NumberType;
 
 use crate::binary::{put_row, write_rows};
@@ -93,7 +93,11 @@ pub fn write_series(
         writeln!(out, "<Collection>")?;
         for (time, index, name) in &files {
             let time = number_text(if times_rise { *time } else { *index as f64 });
-            writeln!(out, "<DataSet timestep=\"{time}\" part=\"0\" file=\"{}\"/>", escaped(name))?;
+            writeln!(
+                out,
+                "<DataSet timestep=\"{time}\" part=\"0\" file=\"{}\"/>",
+                escape_xml(name)
+            )?;
         }
         Ok(writeln!(out, "</Collection>\n</VTKFile>")?)
     })
@@ -140,7 +144,7 @@ fn codes(text: &str) -> String {
 }
 
 fn array_attributes(name: &str, kind: &str, width: usize) -> String {
-    format!("type=\"{kind}\" Name=\"{}\" NumberOfComponents=\"{width}\"", escaped(name))
+    format!("type=\"{kind}\" Name=\"{}\" NumberOfComponents=\"{width}\"", escape_xml(name))
 }
 
 fn type_name(number: NumberType) -> &'static str {
@@ -155,10 +159,4 @@ fn type_name(number: NumberType) -> &'static str {
         NumberType::F32 => "Float32",
         _ => "Float64",
     }
-}
-
-fn escaped(text: &str) -> String {
-    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    text.replace('"', "&quot;")
-        .replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ")
 }

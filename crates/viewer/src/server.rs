@@ -29,6 +29,7 @@ impl<'a> Server<'a> {
     /// Prepares the first frame, and listens. Port 0 stands for any free one.
     ///
     /// The page shows what `report` then holds.
+    #[doc(hidden)]
     pub fn bind(page: Page<'a>, port: u16, job: &Job, report: &mut Report) -> Result<Self> {
         let first_frame = page.frame_pack(0, job, report)?;
         let head = page.head_pack(page.frame_count(), report)?;

@@ -11,11 +11,10 @@ mod tolerant;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use facetry_base::{Job, Report, Result, invalid};
+use facetry_base::{DisjointSets, Job, Report, Result, invalid};
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use self::shells::Groups;
 use crate::range::diagonal;
 use crate::{Affine, Body, BodyKind, Coedge, Edge, Face, Loop, Path, Surface, Vertex};
 
@@ -185,7 +184,7 @@ impl Reducer<'_> {
             }));
         }
         let is_point = |edge: usize| diagonal(self.samples[edge].iter().copied()) <= self.no_length;
-        let mut joints = Groups::new(vertices.len());
+        let mut joints = DisjointSets::new(vertices.len());
         let mut join = |[a, b]: [u32; 2], share: f64| {
             let [from, to] = [a, b].map(|vertex| DVec3::from(vertices[vertex as usize].point));
             if from.distance(to) <= share * self.size {

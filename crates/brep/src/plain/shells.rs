@@ -2,36 +2,16 @@
 
 use std::collections::HashMap;
 
+use facetry_base::DisjointSets;
+
 use crate::{Body, BodyKind, Shell};
-
-/// Disjoint sets of numbers, each named by its least.
-pub(super) struct Groups(Vec<usize>);
-
-impl Groups {
-    pub(super) fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    pub(super) fn first(&mut self, mut item: usize) -> usize {
-        while self.0[item] != item {
-            self.0[item] = self.0[self.0[item]];
-            item = self.0[item];
-        }
-        item
-    }
-
-    pub(super) fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-}
 
 /// Splits items into runs that share keys, in the order of their first items.
 fn connected<T: Copy, K: IntoIterator<Item = u32>>(
     items: &[T],
     keys: impl Fn(T) -> K,
 ) -> Vec<Vec<T>> {
-    let (mut groups, mut holders) = (Groups::new(items.len()), HashMap::new());
+    let (mut groups, mut holders) = (DisjointSets::new(items.len()), HashMap::new());
     for (place, &item) in items.iter().enumerate() {
         keys(item)
             .into_iter()

@@ -5,7 +5,7 @@ use std::io::Write;
 use facetry_base::{Bytes, Output, Result, invalid, safe_file_name};
 use serde_json::{Value, json};
 
-use super::read::container::{Container, fetch};
+use super::read::container::{Container, fetch, whole_number};
 use super::write::{GlbFrame, escape_uri};
 use crate::Source;
 
@@ -37,7 +37,7 @@ impl Packed {
         }
         let mut views = Vec::new();
         for view in items(&mut json, "bufferViews") {
-            let number = |key: &str| view.get(key).and_then(Value::as_u64).unwrap_or(0);
+            let number = |key: &str| view.get(key).and_then(whole_number).unwrap_or(0);
             let start = starts.get(number("buffer") as usize);
             let start = start.ok_or_else(|| invalid!("there is no buffer {}", number("buffer")))?;
             view.insert("byteOffset".into(), start.saturating_add(number("byteOffset")).into());

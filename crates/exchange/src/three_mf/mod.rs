@@ -4,6 +4,7 @@
 mod objects;
 mod package;
 mod read;
+mod slicers;
 mod write;
 mod xml;
 

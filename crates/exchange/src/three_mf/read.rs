@@ -7,10 +7,10 @@ use facetry_scene::{
 use foldhash::HashMap;
 use serde_json::json;
 
-use super::UNITS;
 use super::objects::{Group, ObjectMesh, parse_color};
 use super::package::{Package, normal};
 use super::xml::{Tag, Xml};
+use super::{UNITS, slicers};
 use crate::scan::{Numbers, quoted};
 use crate::{Model, Source};
 
@@ -18,6 +18,7 @@ use crate::{Model, Source};
 pub fn read(source: &mut Source) -> Result<Model> {
     let mut package = Package::open(source.input.bytes())?;
     let root = package.root_model(source.job)?;
+    slicers::report_helpers(&mut package, source)?;
     let mut reader = Reader {
         package,
         source,
@@ -84,6 +85,7 @@ impl Reader<'_, '_> {
     fn part(&mut self, name: &str, is_root: bool) -> Result<Part> {
         let bytes = self.package.part(name, self.source.job)?;
         let text = text::decode(&bytes, self.source.report);
+        slicers::report_paint(&text, self.source);
         let mut xml = Xml::new(&text);
         let mut part = Part { root_name: is_root.then(|| normal(name)), ..Part::default() };
         let read = self.model(&mut xml, &mut part);

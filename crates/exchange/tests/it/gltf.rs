@@ -141,3 +141,29 @@ fn damage_is_named() {
     });
     assert_eq!(rescued(read, half), 2);
 }
+
+#[test]
+fn integers_may_be_spelled_as_decimals_and_absent_members_as_null() {
+    let text = changed(|document| {
+        document["accessors"][0]["count"] = json!(4.0);
+        document["nodes"][0] = json!({ "mesh": 0.0, "children": null });
+    });
+    assert_eq!(measures(&load(read, text.replace(":32", ":3.2e1")).0), (2, 4.0, None));
+    assert_refused(read, changed(|document| document["nodes"][0]["mesh"] = json!(0.5)), "line 1");
+}
+
+#[test]
+fn vertex_opacity_counts_only_with_a_material_that_blends() {
+    let opacity = |material: Option<serde_json::Value>| {
+        let text = changed(|document| {
+            let colors = json!({ "bufferView": 0, "componentType": 5121, "normalized": true, "count": 4, "type": "VEC4" });
+            document["accessors"][1] = colors;
+            let primitive = &mut document["meshes"][0]["primitives"][0];
+            primitive["attributes"] = json!({ "POSITION": 0, "COLOR_0": 1 });
+            primitive["material"] = json!(material.as_ref().map(|_| 0));
+            document["materials"] = json!(Vec::from_iter(material));
+        });
+        load(read, text).0.meshes[0].colors[0][3]
+    };
+    assert_eq!([None, Some(json!({ "alphaMode": "BLEND" }))].map(opacity), [1.0, 0.0]);
+}

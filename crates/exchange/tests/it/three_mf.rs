@@ -82,3 +82,19 @@ fn bombs_are_refused() {
         assert_eq!(refusal.unwrap_err().kind(), ErrorKind::Limit);
     }
 }
+
+#[test]
+fn what_only_a_slicer_understands_is_reported() {
+    let with_settings = |name: &str, text: &str| {
+        let mut zip = zip::ZipWriter::new_append(Cursor::new(package(ROOT, PART))).unwrap();
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(text.as_bytes()).unwrap();
+        load(read, zip.finish().unwrap().into_inner()).1.has_losses()
+    };
+    let (prusa, bambu) = ("Metadata/Slic3r_PE_model.config", "Metadata/model_settings.config");
+    assert!(with_settings(prusa, r#"<metadata key="volume_type" value="NegativeVolume"/>"#));
+    assert!(with_settings(bambu, r#"<part id="1" subtype="modifier_part"/>"#));
+    assert!(!with_settings(bambu, r#"<part id="1" subtype="normal_part"/>"#));
+    let painted = PART.replace(r#"v3="1"/>"#, r#"v3="1" paint_color="8"/>"#);
+    assert!(load(read, package(ROOT, &painted)).1.has_losses());
+}

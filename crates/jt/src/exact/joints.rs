@@ -2,6 +2,7 @@
 //!
 //! JT B-rep need not store vertices, and those that it stores have only single precision.
 
+use facetry_base::DisjointSets;
 use facetry_brep::{Body, Coedge, Point, Span, Vertex};
 use glam::DVec3;
 
@@ -21,24 +22,6 @@ pub(super) fn course(span: &Span) -> [Point; 5] {
     [0.0, 0.27, 0.5, 0.73, 1.0].map(|share| span.curve.point(from * (1.0 - share) + to * share))
 }
 
-/// Sets of ends of edges. End `2 e` starts edge `e`, and end `2 e + 1` finishes it.
-struct Sets(Vec<usize>);
-
-impl Sets {
-    fn root(&mut self, mut end: usize) -> usize {
-        while self.0[end] != end {
-            self.0[end] = self.0[self.0[end]];
-            end = self.0[end];
-        }
-        end
-    }
-
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-}
-
 /// Gives every edge its vertices, and drops the edges that have no length or no face.
 pub(super) fn connect(body: &mut Body) {
     let courses: Vec<[Point; 5]> =
@@ -48,7 +31,8 @@ pub(super) fn connect(body: &mut Body) {
     let kept = drop_unused(body);
     let position = |end: usize| DVec3::from(courses[kept[end / 2]][end % 2 * 4]);
 
-    let mut sets = Sets((0..2 * kept.len()).collect());
+    // End `2 e` starts edge `e`, and end `2 e + 1` finishes it.
+    let mut sets = DisjointSets::new(2 * kept.len());
     let end_of = |coedge: &Coedge, last: bool| {
         2 * coedge.edge as usize + usize::from(coedge.reversed != last)
     };
@@ -62,7 +46,7 @@ pub(super) fn connect(body: &mut Body) {
     }
     let mut vertices: Vec<u32> = Vec::with_capacity(2 * kept.len());
     for end in 0..2 * kept.len() {
-        let root = sets.root(end);
+        let root = sets.first(end);
         let known = vertices.get(root).copied();
         let vertex = known.unwrap_or_else(|| body.add_vertex(Vertex::new(position(end).into())));
         let tolerance = &mut body.vertices[vertex as usize].tolerance;

@@ -155,12 +155,17 @@ impl<'a> Records<'a> {
         if record.kind.starts_with("EOF") {
             return Ok(Some(record));
         }
+        let mut is_embedded = false;
         while let Some(group) = self.group()? {
             if group.code == 0 {
                 self.next_kind = Some(group);
                 return Ok(Some(record));
             }
-            record.groups.push(group);
+            // An embedded object uses the codes of its owner again, for other things.
+            is_embedded |= group.code == 101;
+            if !is_embedded {
+                record.groups.push(group);
+            }
         }
         // Any other record may have lost groups with the end of the file.
         Ok((record.kind == "ENDSEC").then_some(record))

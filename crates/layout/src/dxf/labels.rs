@@ -12,7 +12,7 @@ pub(super) fn read(record: &Record, base: Point, code_page: &'static Encoding) -
     let [x, y, z] = record.point(10)?;
     let pieces = |code| record.groups.iter().filter(move |group| group.code == code);
     let mut direction = heading(record.number(50, 0.0)?.to_radians());
-    let (words, plane) = if record.kind == "MTEXT" {
+    let (words, plane): (String, _) = if record.kind == "MTEXT" {
         if record.find(11).is_some() {
             direction = [record.number(11, 0.0)?, record.number(21, 0.0)?];
         }
@@ -24,7 +24,8 @@ pub(super) fn read(record: &Record, base: Point, code_page: &'static Encoding) -
             Plane::of(record, z, base)?,
         )
     };
-    let mut text = Text::new(words, plane.map.point([x, y]), record.number(40, 1.0)?);
+    let mut text =
+        Text::new(without_codes(&words), plane.map.point([x, y]), record.number(40, 1.0)?);
     let [run, rise] = plane.map.vector(direction);
     text.rotation = rise.atan2(run);
     Ok(text)
@@ -47,4 +48,41 @@ fn without_formatting(formatted: &str) -> String {
         }
     }
     plain
+}
+
+/// What stands for a letter in any text, with `%%%` and `^ ` for the two marks themselves.
+const CODES: [(&str, &str); 10] = [
+    ("%%%", "%"),
+    ("%%c", "⌀"),
+    ("%%d", "°"),
+    ("%%p", "±"),
+    ("%%u", ""),
+    ("%%o", ""),
+    ("^ ", "^"),
+    ("^I", " "),
+    ("^J", " "),
+    ("^M", ""),
+];
+
+fn without_codes(mut coded: &str) -> String {
+    let mut plain = String::with_capacity(coded.len());
+    while let Some(start) = coded.find(['%', '^']) {
+        let rest = &coded[start..];
+        let starts_with = |code: &str| match code.starts_with('%') {
+            true => rest.get(..code.len()).is_some_and(|it| it.eq_ignore_ascii_case(code)),
+            false => rest.starts_with(code),
+        };
+        let known = CODES.into_iter().find(|(code, _)| starts_with(code));
+        let (code, letter) = known.unwrap_or((&rest[..1], &rest[..1]));
+        plain.extend([&coded[..start], letter]);
+        coded = &rest[code.len()..];
+    }
+    plain + coded
+}
+
+/// A text as TEXT holds it, so that no part of it is taken for a code.
+pub(super) fn with_codes(plain: &str) -> String {
+    let text = plain.replace(char::is_control, " ").replace('^', "^ ");
+    let text = if text.contains("%%") { text.replace('%', "%%%") } else { text };
+    text.replace("\\U+", "\\U+005CU+")
 }

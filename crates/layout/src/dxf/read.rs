@@ -8,7 +8,7 @@ use facetry_base::{Error, Job, Place, Report, Result, invalid, text};
 use super::entities::Shapes;
 use super::groups::{BINARY_MARK, Record, Records};
 use super::{color, labels};
-use crate::model::NameIndex;
+use crate::text::NameIndex;
 use crate::{BlockId, Entity, Geometry, Layer, Layout, Point, join};
 
 /// The choices in reading DXF.
@@ -211,6 +211,11 @@ impl<'a> Reader<'a> {
                 let message = "an entity in paper space was left out";
                 self.shapes.report.loss("dxf.paper-space", message).at(record.place);
             }
+            return Ok(());
+        }
+        // The states of a dynamic block that are not chosen stay in it, as invisible entities.
+        if record.flags(60)? == 1 || record.kind == "ATTRIB" && record.flags(70)? & 1 != 0 {
+            self.shapes.report.note("dxf.invisible", "an invisible entity was left out");
             return Ok(());
         }
         let list = self.current.filter(|_| !is_space(owner, "MODEL"));

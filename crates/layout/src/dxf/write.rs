@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 
 use facetry_base::{Job, Report, Result};
 
-use super::color;
+use super::{color, labels};
 use crate::affine::{Affine, Rect, cross, degrees, dot, heading, left_of, length};
 use crate::graph::list_bounds;
 use crate::text::{Namer, write_number};
@@ -273,7 +273,7 @@ impl<W: Write> Writer<'_, W> {
             Geometry::Text(text) => {
                 self.point(10, &[text.position[0], text.position[1], 0.0])?;
                 self.number(40, if text.height > 0.0 { text.height } else { 1.0 })?;
-                self.group(1, text.text.replace(char::is_control, " "))?;
+                self.group(1, labels::with_codes(&text.text))?;
                 self.number(50, degrees(text.rotation))?;
                 self.group(100, class)
             }

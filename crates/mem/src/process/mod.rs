@@ -84,7 +84,7 @@ impl Process {
     }
 
     /// Reports each placed layer that is neither used nor ignored, and lines on the masks.
-    pub fn report_unknown_layers(
+    pub(crate) fn report_unknown_layers(
         &self,
         layout: &Layout,
         job: &Job,

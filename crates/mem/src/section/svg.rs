@@ -2,8 +2,7 @@
 
 use std::io::Write;
 
-use facetry_base::{Error, Result};
-use facetry_layout::text::escape_xml;
+use facetry_base::{Error, Result, escape_xml};
 
 use super::{FilmSection, Section, Stage};
 

@@ -128,7 +128,7 @@ choice! {
 
 impl MarkupEntry {
     /// The markup, if it is of the standard's kind.
-    pub fn markup(&self) -> Option<&Markup> {
+    pub(crate) fn markup(&self) -> Option<&Markup> {
         match self {
             Self::Markup(markup) => Some(markup),
             Self::Unknown(_) => None,

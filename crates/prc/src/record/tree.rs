@@ -174,7 +174,7 @@ impl Tree {
     }
 
     /// The markups of each part and each occurrence.
-    pub fn markups(&self) -> impl Iterator<Item = &Markups> {
+    pub(crate) fn markups(&self) -> impl Iterator<Item = &Markups> {
         let of_parts = self.parts.iter().map(|part| &part.markups);
         of_parts.chain(self.occurrences.iter().map(|occurrence| &occurrence.markups))
     }

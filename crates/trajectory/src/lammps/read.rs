@@ -16,6 +16,8 @@ pub struct Reader {
     /// Where each frame starts, and its rows.
     frames: Vec<(usize, Range<usize>)>,
     type_numbers: TypeNumbers,
+    /// LAMMPS states its units only before the first frame.
+    units: Option<(String, String)>,
 }
 
 /// Whether a file starts like a LAMMPS text dump.
@@ -32,15 +34,17 @@ fn item(line: &str) -> Option<&str> {
 /// Finds the frames of a dump. Their particles are read on request.
 pub fn read(input: &Input, job: &Job, report: &mut Report) -> Result<Reader> {
     let text = Text::new(input, report);
+    let mut units = None;
     let frames = text.find_frames(job, report, |lines| {
         let start = lines.offset();
         if lines.clone().next_filled().is_none() {
             return Ok(None);
         }
         let header = Header::read(lines)?;
+        units = units.take().or(header.frame.properties.into_iter().find(|it| it.0 == "units"));
         Ok(Some((start, lines.skip_rows(header.count, |line| item(line).is_some())?)))
     })?;
-    Ok(Reader { text, frames, type_numbers: TypeNumbers::default() })
+    Ok(Reader { text, frames, type_numbers: TypeNumbers::default(), units })
 }
 
 impl Trajectory for Reader {
@@ -53,6 +57,9 @@ impl Trajectory for Reader {
         let mut read = || {
             let mut lines = self.text.lines_from(*start);
             let Header { mut frame, count, names } = Header::read(&mut lines)?;
+            if !frame.properties.iter().any(|(name, _)| name == "units") {
+                frame.properties.extend(self.units.clone());
+            }
             let table = Table {
                 text: &self.text,
                 rows: rows.clone(),

@@ -69,3 +69,9 @@ fn faults_are_named_with_their_line() {
         assert!(refusal.contains(message), "{refusal}");
     }
 }
+
+#[test]
+fn the_units_of_the_first_frame_hold_for_all() {
+    let all = frames(read, format!("{TILTED}{}", TILTED.replace("ITEM: UNITS\nmetal\n", "")));
+    assert_eq!(all[1].properties, [("units".into(), "metal".into())]);
+}

@@ -6,6 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use facetry_base::{ByteOrder, Bytes, Cursor, Error, Place, Result, invalid, text};
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use crate::Source;
 use crate::gltf::{BINARY_CHUNK, GLB_MAGIC, JSON_CHUNK};
@@ -50,13 +51,42 @@ impl<'a> Container<'a> {
     pub(in crate::gltf) fn parse<T: DeserializeOwned>(&self, source: &Source) -> Result<T> {
         // Parsed JSON takes several times the room of its text.
         source.job.charge(self.json.len() as u64 * 8)?;
-        serde_json::from_str(self.json.trim_end_matches('\0')).map_err(|error| {
+        let text = self.json.trim_end_matches('\0');
+        let again = || {
+            let mut json = serde_json::from_str(text).ok()?;
+            make_plain(&mut json);
+            serde_json::from_value(json).ok()
+        };
+        // Only the first error has a place.
+        serde_json::from_str(text).or_else(|error| again().ok_or(error)).map_err(|error| {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line").map_or(&message[..], |(cause, _)| cause);
             let place = Place::LineColumn(error.line() as u64, error.column() as u64);
             Error::invalid(cause.chars().take(200).collect::<String>()).at(place).within("the JSON")
         })
     }
+}
+
+/// An integer may be spelled `1.0` or `1e2` (glTF 2.7), and some exporters write `null` for an absent
+/// member.
+fn make_plain(json: &mut Value) {
+    match json {
+        Value::Array(items) => items.iter_mut().for_each(make_plain),
+        Value::Object(members) => {
+            members.retain(|_, member| !member.is_null());
+            members.values_mut().for_each(make_plain);
+        }
+        _ => {
+            if let Some(whole) = whole_number(json) {
+                *json = whole.into();
+            }
+        }
+    }
+}
+
+pub(in crate::gltf) fn whole_number(json: &Value) -> Option<u64> {
+    let spelled = json.as_f64().filter(|&number| number == number as u64 as f64);
+    json.as_u64().or(spelled.map(|number| number as u64))
 }
 
 pub(super) fn old_version(version: impl std::fmt::Display) -> Error {

@@ -246,7 +246,8 @@ impl Reader<'_> {
         let material = material.transpose()?;
         let stored = primitive.material.map(|index| &self.root.materials[index]);
         let texture = stored.and_then(|stored| stored.pbr().base_color_texture.as_ref());
-        let is_opaque = stored.is_some_and(schema::Material::is_opaque);
+        // The default material is opaque too (glTF 3.9.6).
+        let is_opaque = stored.is_none_or(schema::Material::is_opaque);
         let Some(recipe) = Recipe::new(primitive, texture, is_opaque, source) else {
             return Ok(None);
         };

@@ -3,6 +3,7 @@
 //! Writers often store each face as a patch of its own, so a point on an edge is rounded once for
 //! each face, in different frames. The copies then lie up to √3 tolerances apart.
 
+use facetry_base::DisjointSets;
 use facetry_scene::Bounds;
 use glam::DVec3;
 
@@ -20,13 +21,13 @@ pub(super) fn close(places: &mut [DVec3], border: &[[u32; 2]], tolerance: f64) {
     }
     pairs.sort_unstable_by_key(|pair| pair.0);
     let mut is_paired = vec![false; border.len()];
-    let mut groups = Groups((0..places.len() as u32).collect());
+    let mut groups = DisjointSets::new(places.len());
     for (_, [one, other]) in pairs {
         let [one, other] = [one as usize, other as usize];
         if !is_paired[one] && !is_paired[other] {
             (is_paired[one], is_paired[other]) = (true, true);
-            groups.join(border[one][0], border[other][1]);
-            groups.join(border[one][1], border[other][0]);
+            groups.join(border[one][0] as usize, border[other][1] as usize);
+            groups.join(border[one][1] as usize, border[other][0] as usize);
         }
     }
 
@@ -34,7 +35,7 @@ pub(super) fn close(places: &mut [DVec3], border: &[[u32; 2]], tolerance: f64) {
     let (least, greatest) = (DVec3::from(bounds.min), DVec3::from(bounds.max));
     let mut counts = vec![1u32; places.len()];
     for point in 0..places.len() {
-        let leader = groups.leader(point as u32) as usize;
+        let leader = groups.first(point);
         if leader != point {
             counts[leader] += 1;
             let (own, so_far) = (places[point], places[leader]);
@@ -46,7 +47,7 @@ pub(super) fn close(places: &mut [DVec3], border: &[[u32; 2]], tolerance: f64) {
         }
     }
     for point in 0..places.len() {
-        places[point] = places[groups.leader(point as u32) as usize];
+        places[point] = places[groups.first(point)];
     }
 }
 
@@ -75,24 +76,6 @@ fn candidates(places: &[DVec3], border: &[[u32; 2]], reach: f64) -> Vec<(u32, [u
         }
     }
     pairs
-}
-
-/// Sets of points, each led by its earliest.
-struct Groups(Vec<u32>);
-
-impl Groups {
-    fn leader(&mut self, mut point: u32) -> u32 {
-        while self.0[point as usize] != point {
-            let above = self.0[self.0[point as usize] as usize];
-            (self.0[point as usize], point) = (above, above);
-        }
-        point
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.leader(a), self.leader(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
 }
 
 #[cfg(test)]

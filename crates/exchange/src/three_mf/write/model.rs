@@ -1,57 +1,34 @@
-//! Writing 3MF.
+//! The XML of the model: its materials, objects and build.
 
 use std::collections::HashMap;
-use std::io::{Seek, Write};
+use std::io::Write;
 
-use facetry_base::{Error, Job, Report, Result};
-use facetry_scene::{Color, Material, MaterialId, Mesh, Node, Scene, Shape, Transform, Unit, Wrap};
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
+use facetry_base::{Job, Report, Result, escape_xml};
+use facetry_scene::{Color, Material, MaterialId, Mesh, Node, Scene, Shape, Transform, Wrap};
 
-use super::{MODEL_PART, ROOT_RELATIONSHIPS, UNITS};
+use super::{DECLARATION, SCHEMAS, TEXTURES};
 use crate::assemble::{Distinct, position_key};
 use crate::flatten::{base_color, vertex_color};
-use crate::losses::{Features, lose_lines_and_points, no_triangles};
+use crate::losses::Features;
 use crate::pictures::Pictures;
 use crate::print::{Print, color_byte, drain_if_full};
 
-const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
-const SCHEMAS: &str = "http://schemas.microsoft.com/3dmanufacturing";
-const PACKAGING: &str = "http://schemas.openxmlformats.org/package/2006";
 /// The id of the one group of materials. Its first entry is the default, and the scene's follow.
 const MATERIALS: u32 = 1;
 
-/// Writes each node as an object, so that what the scene shares is stored once.
-///
-/// `unit` is that of the numbers after `root`. Without one that 3MF knows, it is the millimetre.
-pub fn write(
+/// Writes the model part, and gives the pictures that it refers to. `unit` is a name of 3MF's.
+pub(super) fn write(
     scene: &Scene,
-    root: &Transform,
-    unit: Option<Unit>,
-    out: &mut (impl Write + Seek),
+    (root, unit): (&Transform, &str),
+    features: &Features,
+    out: &mut dyn Write,
     job: &Job,
     report: &mut Report,
-) -> Result<()> {
-    let counts = scene.count(job)?;
-    if counts.triangles == 0 {
-        return Err(no_triangles("3MF"));
-    }
-    lose_lines_and_points("3MF", counts.lines, counts.points, report);
-    let features = Features::of(scene, job)?;
-    features.note_extras("3MF", report);
-    let known = UNITS.into_iter().find(|&(_, known)| Some(known) == unit);
-    let factor = unit.filter(|_| known.is_none()).map_or(1.0, |unit| unit.metres() * 1000.0);
-
-    let mut zip = ZipWriter::new(out);
-    let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
-    // Readers that predate zip64 are common, so it is used only where the text might need it.
-    let bound = counts.unique_triangles * 400 + scene.nodes.len() as u64 * 1000;
-    let model_options = options.compression_level(Some(3)).large_file(bound > u32::MAX.into());
-    zip.start_file(MODEL_PART, model_options).map_err(failed)?;
+) -> Result<Pictures> {
     let mut model = Model {
         scene,
         text: Vec::new(),
-        out: &mut zip,
+        out,
         job,
         report,
         has_materials: features.colors || features.textures,
@@ -60,63 +37,7 @@ pub fn write(
         pictures: Pictures::default(),
         texture_ids: Vec::new(),
     };
-    model.write(
-        &(Transform::scale([factor; 3]) * *root),
-        known.map_or("millimeter", |(name, _)| name),
-    )?;
-
-    let pictures = model.pictures.used;
-    let names: Vec<String> =
-        pictures.iter().enumerate().map(|(at, p)| p.file_name(TEXTURES, at)).collect();
-    let mut parts = vec![
-        ("[Content_Types].xml", content_types()),
-        (ROOT_RELATIONSHIPS, relationships("3dmodel", &[MODEL_PART.into()])),
-    ];
-    if !names.is_empty() {
-        parts.push(("3D/_rels/3dmodel.model.rels", relationships("3dtexture", &names)));
-    }
-    let texts = parts.iter().map(|(name, text)| (*name, text.as_bytes()));
-    for (name, bytes) in
-        texts.chain(names.iter().zip(&pictures).map(|(n, p)| (&n[..], &p.file[..])))
-    {
-        zip.start_file(name, options).map_err(failed)?;
-        zip.write_all(bytes)?;
-    }
-    zip.finish().map(drop).map_err(failed)
-}
-
-/// How the names of texture parts start.
-const TEXTURES: &str = "3D/Textures/texture";
-
-fn failed(error: zip::result::ZipError) -> Error {
-    match error {
-        zip::result::ZipError::Io(error) => error.into(),
-        other => std::io::Error::other(other).into(),
-    }
-}
-
-fn content_types() -> String {
-    let types = [
-        ("rels", "application/vnd.openxmlformats-package.relationships+xml"),
-        ("model", "application/vnd.ms-package.3dmanufacturing-3dmodel+xml"),
-        ("png", "image/png"),
-        ("jpg", "image/jpeg"),
-    ];
-    let types =
-        types.map(|(end, kind)| format!(r#"<Default Extension="{end}" ContentType="{kind}"/>"#));
-    format!(r#"{DECLARATION}<Types xmlns="{PACKAGING}/content-types">{}</Types>"#, types.concat())
-}
-
-fn relationships(kind: &str, targets: &[String]) -> String {
-    let each = targets.iter().enumerate().map(|(index, target)| {
-        format!(
-            r#"<Relationship Id="rel{index}" Target="/{target}" Type="{SCHEMAS}/2013/01/{kind}"/>"#
-        )
-    });
-    let all: String = each.collect();
-    format!(
-        r#"{DECLARATION}<Relationships xmlns="{PACKAGING}/relationships">{all}</Relationships>"#
-    )
+    model.write(root, unit).map(|()| model.pictures)
 }
 
 /// Attributes, appended to an open tag.
@@ -125,11 +46,8 @@ trait Attributes: Print {
         self.text(" ").text(name).text("=\"").integer(value).text("\"")
     }
 
-    /// Characters that XML forbids become spaces.
     fn name(&mut self, name: &str) -> &mut Self {
-        let allowed =
-            name.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ");
-        self.text(" name=\"").text(&quick_xml::escape::escape(allowed)).text("\"")
+        self.text(" name=\"").text(&escape_xml(name)).text("\"")
     }
 
     fn color(&mut self, name: &str, color: Color) -> &mut Self {
