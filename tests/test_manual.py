@@ -108,9 +108,6 @@ def test_no_block_escapes_its_test(page):
         comment, _, excerpt = code.partition("\n")
         source = (ROOT / comment.removeprefix("// ")).read_text(encoding="utf-8")
         assert "".join(excerpt.split()) in "".join(source.split()), comment
-    if "python" in tags:
-        tests = "".join(it.read_text(encoding="utf-8") for it in ROOT.glob("tests/python/*.py"))
-        assert page.name in tests
 
 
 def test_the_process_file_in_the_manual_works(facetry, samples, tmp_path):
@@ -134,10 +131,11 @@ def helps(program):
 
 @each_page
 def test_the_commands_and_flags_in_the_text_exist(page, helps):
+    cluster = (ROOT / "python/facetry/cluster/__main__.py").read_text(encoding="utf-8")
     for span in re.findall(r"`([^`\n]+)`", prose(page)):
         command = re.match(r"facetry ([a-z]+)", span)
         if command or span.startswith("--"):
-            known = helps[command[1]] if command else "".join(helps.values())
+            known = helps[command[1]] if command else cluster + "".join(helps.values())
             for flag in re.findall(r"--[a-z][a-z-]*[a-z](?![a-z-])", span):
                 assert re.search(rf"{flag}(?![a-z-])", known), span
         elif NOT_RUN.match(span) or re.fullmatch(r"(crates|samples|tests|viewer)/[\w./-]+", span):

@@ -1,4 +1,4 @@
-"""The examples of the pages on Python and on the Rust library."""
+"""The manual's examples in Python and in Rust."""
 
 import re
 import shutil
@@ -7,6 +7,15 @@ import pytest
 
 from .support import ROOT, SAMPLES, python, run
 
+PAGES = [
+    str(page.relative_to(ROOT)) for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+]
+
+
+def examples_of(page):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(r"^```python\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+
 
 @pytest.fixture
 def folder(tmp_path):
@@ -14,12 +23,9 @@ def folder(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", [page for page in PAGES if examples_of(page)])
 def test_the_python_examples_run_as_one_program(folder, page):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    examples = re.findall(r"^```python\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
-    assert examples
-    python("\n".join(examples), cwd=folder)
+    python("\n".join(examples_of(page)), cwd=folder)
 
 
 def test_the_rust_examples_run(program, folder):
