@@ -50,8 +50,7 @@ fn materials_and_textures_are_found_as_they_arrive_from_windows() {
     assert_eq!(scene.materials[0].diffuse, [1.0, 0.5, 0.0, 0.25]);
     assert_eq!(scene[scene.materials[0].texture.unwrap()].wrap, [Wrap::Clamp; 2]);
 
-    for (present, missing) in
-        [(2, "Red 1.png\" was not found"), (1, "My Parts.MTL\" was not found")]
+    for (present, missing) in [(2, "Red 1.png\" lies outside"), (1, "My Parts.MTL\" was not found")]
     {
         let (scene, report) = load_files(read, &files[..present]);
         assert!(report.iter().any(|found| found.loss && found.message.contains(missing)));
