@@ -167,3 +167,20 @@ fn vertex_opacity_counts_only_with_a_material_that_blends() {
     };
     assert_eq!([None, Some(json!({ "alphaMode": "BLEND" }))].map(opacity), [1.0, 0.0]);
 }
+
+#[test]
+fn an_opaque_material_ignores_the_alpha_of_its_texture() {
+    let png = facetry_scene::Pixels::new(1, 1, vec![255, 0, 0, 7]).unwrap().to_png().unwrap();
+    let png = base64::engine::general_purpose::STANDARD.encode(png);
+    for (mode, alpha) in [("OPAQUE", 255), ("BLEND", 7)] {
+        let text = changed(|document| {
+            document["images"] = json!([{ "uri": format!("data:image/png;base64,{png}") }]);
+            document["textures"] = json!([{ "source": 0 }]);
+            let pbr = json!({ "baseColorTexture": { "index": 0 } });
+            document["materials"] = json!([{ "alphaMode": mode, "pbrMetallicRoughness": pbr }]);
+            document["meshes"][0]["primitives"][0]["material"] = json!(0);
+        });
+        let pixels = load(read, text).0.textures[0].image.pixels(&Job::default()).unwrap();
+        assert_eq!(pixels.rgba[..], [255, 0, 0, alpha]);
+    }
+}

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::f32::consts::FRAC_PI_4;
 
-use facetry_base::Result;
+use facetry_base::{Job, Result};
 use facetry_scene::{
-    Color, Light, LightKind, Material, MaterialId, Scene, TextureId, Wrap, linear_to_srgb,
+    Color, Image, Light, LightKind, Material, MaterialId, Pixels, Scene, TextureId, Wrap,
+    linear_to_srgb,
 };
 
 use super::container::fetch;
@@ -20,7 +21,8 @@ use crate::print::fraction;
 #[derive(Default)]
 pub(super) struct Looks {
     materials: HashMap<usize, MaterialId>,
-    textures: HashMap<(usize, [Wrap; 2]), Option<TextureId>>,
+    /// By image, wrapping, and whether the material is opaque.
+    textures: HashMap<(usize, [Wrap; 2], bool), Option<TextureId>>,
 }
 
 impl schema::Material {
@@ -48,7 +50,8 @@ impl Looks {
         let stored = item(&root.materials, index, "material")?;
         let mut material = phong(stored, source);
         if let Some(used) = &stored.pbr().base_color_texture {
-            material.texture = self.texture(used.index, (root, data), scene, source)?;
+            material.texture =
+                self.texture(used.index, stored.is_opaque(), (root, data), scene, source)?;
         }
         Ok(*self.materials.entry(index).or_insert(scene.add_material(material)))
     }
@@ -56,6 +59,7 @@ impl Looks {
     fn texture(
         &mut self,
         index: usize,
+        is_opaque: bool,
         (root, data): (&Root, &Data),
         scene: &mut Scene,
         source: &mut Source,
@@ -72,7 +76,7 @@ impl Looks {
             gl::MIRRORED_REPEAT => Wrap::Mirror,
             _ => Wrap::Repeat,
         });
-        Ok(*self.textures.entry((index, wrap)).or_insert_with(|| {
+        Ok(*self.textures.entry((index, wrap, is_opaque)).or_insert_with(|| {
             let file = match (&image.uri, image.buffer_view) {
                 (Some(uri), _) => fetch(uri, source),
                 (None, Some(view)) => data.view(view).map_err(|error| format!("{index}: {error}")),
@@ -80,9 +84,28 @@ impl Looks {
             };
             let file_name = image.uri.as_ref().filter(|uri| !uri.starts_with("data:"));
             let name = image.name.as_ref().or(file_name).map_or("", String::as_str);
-            source.texture(name, file, scene).inspect(|&id| scene[id].wrap = wrap)
+            let id = source.texture(name, file, scene)?;
+            scene[id].wrap = wrap;
+            if is_opaque && let Some(image) = without_opacity(&scene[id].image, source.job) {
+                scene[id].image = image;
+            }
+            Some(id)
         }))
     }
+}
+
+/// An opaque material ignores the alpha of its texture (glTF 3.9.4), where artists keep other things.
+///
+/// There is nothing for a picture that needs no change, or whose damage a writer will report.
+fn without_opacity(image: &Image, job: &Job) -> Option<Image> {
+    let Pixels { width, height, rgba, .. } = match image.is_opaque(job).ok()? {
+        true => return None,
+        false => image.pixels(job).ok()?,
+    };
+    let mut rgba = Vec::from(rgba);
+    rgba.iter_mut().skip(3).step_by(4).for_each(|alpha| *alpha = u8::MAX);
+    let file = Pixels::new(width, height, rgba).ok()?.to_png().ok()?;
+    job.charge(file.len() as u64).ok().map(|()| Image::Png(file.into()))
 }
 
 fn phong(stored: &schema::Material, source: &mut Source) -> Material {
