@@ -1,5 +1,6 @@
 //! What plain outlines enclose: as areas with holes, as triangles, and as outlines without holes.
 
+use facetry_base::{Job, Result};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::Overlay;
 use i_overlay::core::overlay_rule::OverlayRule;
@@ -12,26 +13,84 @@ use crate::arc::signed_area;
 /// One connected area: its outline, counter-clockwise, and then its holes, clockwise.
 pub(crate) type Island = Vec<Vec<Point>>;
 
+type Contour = Vec<IntPoint>;
+
 /// The areas that rings enclose by a fill rule.
 pub(crate) fn islands(rings: &[Vec<Point>], rule: FillRule) -> Vec<Island> {
-    let rect: Rect = rings.iter().flatten().copied().collect();
-    // A power of ten keeps decimal coordinates as they are.
-    let scale = 10f64.powf((f64::from(1 << 29) / rect.longer_side()).log10().floor());
-    if !scale.is_normal() {
-        return Vec::new();
+    let Some(grid) = Grid::around(rings) else { return Vec::new() };
+    grid.restore(Overlay::from_subj(&grid.snap(rings)).overlay(OverlayRule::Subject, rule))
+}
+
+/// The areas that counter-clockwise rings cover, however deep they lie on each other.
+pub(crate) fn cover(rings: &[Vec<Point>], job: &Job) -> Result<Vec<Island>> {
+    let Some(grid) = Grid::around(rings) else { return Ok(Vec::new()) };
+    Ok(grid.restore(unite(&grid.snap(rings), job)?))
+}
+
+/// Unites each half first, so that hidden edges are gone before they are crossed with the rest.
+/// All at once, the crossings grow with the square of the depth.
+fn unite(contours: &[Contour], job: &Job) -> Result<Vec<Vec<Contour>>> {
+    const MOST_AT_ONCE: usize = 16;
+    /// About what the overlay needs for a vertex.
+    const BYTES_PER_VERTEX: u64 = 256;
+    let overlay =
+        |all: &[Contour]| Overlay::from_subj(all).overlay(OverlayRule::Subject, FillRule::NonZero);
+    if contours.len() <= MOST_AT_ONCE {
+        return Ok(overlay(contours));
     }
-    let corner = rect.min.map(|part| (part * scale).round());
-    let snap = |point: &Point| {
-        let [x, y] = [0, 1].map(|axis| ((point[axis] * scale).round() - corner[axis]).min(1e9));
-        IntPoint::new(x.max(0.0) as i32, y.max(0.0) as i32)
-    };
-    let restore = |point: IntPoint| {
-        [(f64::from(point.x) + corner[0]) / scale, (f64::from(point.y) + corner[1]) / scale]
-    };
-    let contours: Vec<Vec<_>> = rings.iter().map(|ring| ring.iter().map(snap).collect()).collect();
-    let shapes = Overlay::from_subj(&contours).overlay(OverlayRule::Subject, rule);
-    let ring = |contour: Vec<IntPoint>| contour.into_iter().map(restore).collect();
-    shapes.into_iter().map(|shape| shape.into_iter().map(ring).collect()).collect()
+    let (low, high) = contours.split_at(contours.len() / 2);
+    let halves = [unite(low, job)?, unite(high, job)?];
+    let both: Vec<Contour> = halves.into_iter().flatten().flatten().collect();
+
+    let bytes = BYTES_PER_VERTEX * both.iter().map(Vec::len).sum::<usize>() as u64;
+    job.advance(0).and_then(|()| job.charge(bytes))?;
+    let mut shapes = overlay(&both);
+    job.refund(bytes);
+    for shape in &mut shapes {
+        let holes = shape.split_off(1);
+        shape.extend(holes.into_iter().filter(|hole| !is_sliver(hole)));
+    }
+    Ok(shapes)
+}
+
+/// Whether it is as thin as the gap that two halves leave when they round a shared edge apart.
+fn is_sliver(contour: &Contour) -> bool {
+    let points: Vec<Point> = contour.iter().map(|at| [at.x, at.y].map(f64::from)).collect();
+    signed_area(&points).abs() < 4.0 * points.iter().copied().collect::<Rect>().longer_side()
+}
+
+/// The whole numbers on which outlines are crossed exactly.
+struct Grid {
+    scale: f64,
+    corner: Point,
+}
+
+impl Grid {
+    /// Nothing if the rings have no size.
+    fn around(rings: &[Vec<Point>]) -> Option<Self> {
+        let rect: Rect = rings.iter().flatten().copied().collect();
+        // A power of ten keeps decimal coordinates as they are.
+        let scale = 10f64.powf((f64::from(1 << 29) / rect.longer_side()).log10().floor());
+        scale.is_normal().then(|| Self { scale, corner: rect.min.map(|x| (x * scale).round()) })
+    }
+
+    fn snap(&self, rings: &[Vec<Point>]) -> Vec<Contour> {
+        let Self { scale, corner } = self;
+        let snap = |point: &Point| {
+            let [x, y] = [0, 1].map(|axis| ((point[axis] * scale).round() - corner[axis]).min(1e9));
+            IntPoint::new(x.max(0.0) as i32, y.max(0.0) as i32)
+        };
+        rings.iter().map(|ring| ring.iter().map(snap).collect()).collect()
+    }
+
+    fn restore(&self, shapes: Vec<Vec<Contour>>) -> Vec<Island> {
+        let Self { scale, corner } = self;
+        let restore = |point: IntPoint| {
+            [(f64::from(point.x) + corner[0]) / scale, (f64::from(point.y) + corner[1]) / scale]
+        };
+        let ring = |contour: Contour| contour.into_iter().map(restore).collect();
+        shapes.into_iter().map(|shape| shape.into_iter().map(ring).collect()).collect()
+    }
 }
 
 /// Appends counter-clockwise triangles that fill an outline, which may touch or cross itself.

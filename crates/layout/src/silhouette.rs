@@ -4,12 +4,20 @@ use std::collections::BTreeMap;
 
 use facetry_base::{Error, Job, Report, Result};
 use facetry_scene::{Scene, UpAxis};
-use i_overlay::core::fill_rule::FillRule;
 
+use crate::affine::{Rect, cross, length, minus};
 use crate::arc::signed_area;
+<<<<<<< HEAD
 use crate::fill::{islands, keyhole};
 use crate::text::NameIndex;
+=======
+use crate::fill::{cover, keyhole};
+use crate::model::NameIndex;
+>>>>>>> cae3a9f (Unite a model's outline by halves, and leave out walls seen edge-on)
 use crate::{Entity, Layer, LayerId, Layout, Point, Polyline};
+
+/// The rounding in a mesh's positions, as a share of its size.
+const NOISE: f64 = 1e-6;
 
 impl Layout {
     /// The outlines of a scene's triangles as seen from above.
@@ -39,9 +47,14 @@ impl Layout {
                     continue;
                 }
                 let rings = covered.entry(index.layer(&mut layout, name)).or_default();
-                for triangle in mesh.triangles() {
-                    let corners = triangle.map(|vertex| world.point(mesh.point(vertex)));
+                let place = |vertex| world.point(mesh.point(vertex));
+                let plan = mesh.indices.iter().map(|&vertex| place(vertex)).map(|[x, y, _]| [x, y]);
+                let noise = NOISE * plan.collect::<Rect>().longer_side();
+                for corners in mesh.triangles().iter().map(|triangle| triangle.map(place)) {
                     has_height |= corners.iter().any(|corner| corner[2].abs() > 1e-9);
+                    if is_edge_on(corners, noise) {
+                        continue;
+                    }
                     let mut ring = corners.map(|[x, y, _]| [x, y]).to_vec();
                     if signed_area(&ring) < 0.0 {
                         ring.reverse();
@@ -51,7 +64,7 @@ impl Layout {
             }
         }
         for (layer, rings) in covered {
-            let outlines = islands(&rings, FillRule::NonZero).into_iter().map(keyhole);
+            let outlines = cover(&rings, job)?.into_iter().map(keyhole);
             layout
                 .entities
                 .extend(outlines.map(|points| Entity::new(layer, Polyline::new(points))));
@@ -69,4 +82,14 @@ impl Layout {
         }
         Ok(layout)
     }
+}
+
+/// Whether a triangle stands upright and covers no more than rounding. The edges of many in one
+/// wall nearly coincide, and crossing those hardly ends.
+fn is_edge_on(corners: [[f64; 3]; 3], noise: f64) -> bool {
+    let [a, b, c] = corners.map(|[x, y, _]| [x, y]);
+    let sides = [minus(b, a), minus(c, b), minus(a, c)];
+    let doubled_area = cross(sides[0], sides[1]).abs();
+    let rise = corners.iter().map(|at| (at[2] - corners[0][2]).abs()).fold(0.0, f64::max);
+    rise > 10.0 * noise && doubled_area <= noise * sides.map(length).into_iter().fold(0.0, f64::max)
 }
