@@ -7,13 +7,8 @@ use facetry_scene::{Scene, UpAxis};
 
 use crate::affine::{Rect, cross, length, minus};
 use crate::arc::signed_area;
-<<<<<<< HEAD
-use crate::fill::{islands, keyhole};
 use crate::text::NameIndex;
-=======
 use crate::fill::{cover, keyhole};
-use crate::model::NameIndex;
->>>>>>> cae3a9f (Unite a model's outline by halves, and leave out walls seen edge-on)
 use crate::{Entity, Layer, LayerId, Layout, Point, Polyline};
 
 /// The rounding in a mesh's positions, as a share of its size.
