@@ -21,9 +21,11 @@ impl File {
         match encoding {
             Encoding::Binary => out.extend(self.write_stream()),
             Encoding::Text => {
-                let escapes = self.header.schema() >= FIRST_WITH_ESCAPES;
-                let mut sink = Text { out: vec![b'T'], escapes };
-                self.put_stream(&mut sink);
+                // Only the header tells a reader whether there are escapes, so it has none itself.
+                let mut sink = Text { out: vec![b'T'], escapes: false };
+                self.put_header(&mut sink);
+                sink.escapes = self.header.schema() >= FIRST_WITH_ESCAPES;
+                self.put_nodes(&mut sink);
                 break_lines(&sink.out, &mut out);
             }
         }
@@ -33,11 +35,12 @@ impl File {
     /// The bare stream in neutral binary, as a JT segment holds it.
     pub fn write_stream(&self) -> Vec<u8> {
         let mut sink = Binary(b"PS\0\0".to_vec());
-        self.put_stream(&mut sink);
+        self.put_header(&mut sink);
+        self.put_nodes(&mut sink);
         sink.0
     }
 
-    fn put_stream(&self, sink: &mut impl Sink) {
+    fn put_header(&self, sink: &mut impl Sink) {
         let header = &self.header;
         for (length, text) in [(Scalar::Short, &header.modeller), (Scalar::Int, &header.schema_key)]
         {
@@ -49,7 +52,9 @@ impl File {
             sink.put(Scalar::Short, &[highest.into()]);
         }
         sink.put(Scalar::Int, &[header.user_field_size.into()]);
+    }
 
+    fn put_nodes(&self, sink: &mut impl Sink) {
         let mut described = vec![false; self.layouts.len()];
         for node in self.nodes() {
             let layout = node.layout();
