@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use facetry::render::Size;
-use facetry::{Options, Result};
+use facetry::{ErrorKind, Format, Options, Result};
 
 use crate::seeds::MASKS;
 use crate::{Case, Random, Target};
@@ -34,13 +34,6 @@ pub(crate) fn run_one(target: &Target, case: &Case, random: &mut Random) -> Resu
     // Checking decodes the most for its time, so it gets a larger share.
     let job = if random.below(4) == 0 { Job::Validate } else { *random.pick(&jobs(target)) };
     run(job, case, options(target, job, random))
-}
-
-pub(crate) fn run_all(target: &Target, case: &Case) {
-    let random = &mut Random::new(case.size() as u64);
-    for job in jobs(target) {
-        _ = run(job, case, options(target, job, random));
-    }
 }
 
 /// Low limits and coarse results, so that a large allocation or a long run is a finding.
@@ -99,8 +92,21 @@ fn perform(job: Job, input: &Path, folder: &Path, options: &Options) -> Result<(
         Job::Bom => document.bom().map(drop),
         Job::Section => document.section(folder.join("out.svg")).map(drop),
         Job::Convert(output) => {
-            document.convert(folder.join("out").with_extension(output)).map(drop)
+            let path = folder.join("out").with_extension(output);
+            document.convert(&path).map(|_| assert_opens(&path, options))
         }
+    }
+}
+
+/// What was written from a damaged file must still be a file of its format. It may hold the same
+/// wrong values, since a conversion within a family keeps them.
+fn assert_opens(path: &Path, options: &Options) {
+    let mut plain = Options::default();
+    plain.limits = options.limits;
+    if Format::from_extension(path).is_some_and(Format::is_readable)
+        && let Err(error) = facetry::open(path, &plain)
+    {
+        assert!(error.kind() != ErrorKind::Invalid, "an output does not open: {error}");
     }
 }
 

@@ -88,9 +88,4 @@ impl Target {
     pub fn run(&self, case: &Case, random: &mut Random) -> facetry::Result<()> {
         jobs::run_one(self, case, random)
     }
-
-    /// Gives a case every job.
-    pub fn run_all_jobs(&self, case: &Case) {
-        jobs::run_all(self, case);
-    }
 }

@@ -66,13 +66,10 @@ fn write_seeds(folder: &Path) {
     }
 }
 
-/// Gives a fuzzer's input the job that it had, and then every other.
+/// Gives a fuzzer's input the job that it had.
 fn replay(target: &Target, path: &str) -> bool {
     let (input, start) = (std::fs::read(path).unwrap(), Instant::now());
-    let ended = catch(|| {
-        target.run_one_job(&input);
-        target.run_all_jobs(&target.decode(&input));
-    });
+    let ended = catch(|| target.run_one_job(&input));
     let said =
         ended.as_ref().map_or_else(|panic| panic.message.replace('\n', " "), |()| "ok".into());
     println!("{path}: {:.2} s, {said}", start.elapsed().as_secs_f64());

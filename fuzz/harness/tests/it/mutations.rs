@@ -7,7 +7,7 @@ use facetry_fuzz_harness::{Case, Random, TARGETS, Target, catch, own_files};
 
 const MUTATIONS: u64 = 400;
 
-pub(crate) static FILES: LazyLock<Vec<Case>> = LazyLock::new(own_files);
+static FILES: LazyLock<Vec<Case>> = LazyLock::new(own_files);
 
 fn survives_mutation(name: &str) {
     let target = Target::named(name).unwrap();
@@ -66,4 +66,10 @@ fn a_file_that_is_opened_and_closed_again_holds_the_same() {
         let target = TARGETS.iter().find(|it| it.extensions.contains(&file.extension)).unwrap();
         assert_eq!(measures(&target.decode(&target.encode(&opened).unwrap())), measures(file));
     }
+}
+
+#[test]
+fn a_panic_is_caught_with_its_place() {
+    let panic = catch(|| panic!("on purpose")).unwrap_err();
+    assert!(panic.place.contains("mutations.rs") && panic.message.contains("on purpose"));
 }
