@@ -120,11 +120,15 @@ fn ctrl_c_ends_the_workers_and_leaves_nothing_unfinished() {
     let scratch = Scratch::new();
     scratch.write("a.obj", triangle(1));
     pipe(&scratch, "b.obj");
-    let mut batch = start(&scratch, "convert a.obj b.obj --to stl --out-dir out --threads 1");
+    let mut batch = start(
+        &scratch,
+        "convert a.obj b.obj --to stl --out-dir out --threads 1 --report report.jsonl",
+    );
     let _held_open = std::fs::File::create(scratch.path("b.obj")).unwrap();
     let workers = workers(&batch);
     signal("INT", batch.id());
     assert_eq!(batch.wait().unwrap().code(), Some(130));
+    assert_eq!(report(&scratch).into_keys().collect::<Vec<_>>(), ["a.obj"]);
     assert!(!workers.is_empty() && workers.into_iter().all(has_ended));
     assert_eq!(names(&scratch, "out"), ["a.stl"]);
     assert!(!scratch.path("out/.facetry-work").exists());

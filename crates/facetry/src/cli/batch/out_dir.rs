@@ -10,7 +10,7 @@ use super::journal::Journal;
 use super::lock;
 use super::names::{Key, key};
 use super::order::Reply;
-use crate::{Error, ErrorKind, Input, Output, Result};
+use crate::{Error, Input, Output, Result};
 
 const JOURNAL: &str = ".facetry-batch.jsonl";
 const STAGING: &str = ".facetry-work";
@@ -74,7 +74,7 @@ impl OutDir {
         let Some(staged) = &reply.staged else { return Ok(Vec::new()) };
         let is_open = self.is_open.read();
         if !is_open.as_ref().is_ok_and(|is_open| **is_open) {
-            return Err(Error::new(ErrorKind::Cancelled, "the batch was stopped"));
+            return Err(super::pool::stopped());
         }
         let files = reply.written.iter().map(|file| file.path());
         let mut moves: Vec<_> =

@@ -10,7 +10,7 @@ use super::lock;
 use super::memory::Budget;
 use super::order::{Order, Reply, write_line};
 use crate::cli::failure::Failure;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// How many times more memory a file gets when it is tried again.
 const GROWTH: usize = 4;
@@ -79,7 +79,7 @@ impl Pool {
             lock(&self.idle).push(worker);
             return Ok(answered.map_err(|error| error.to_string()));
         }
-        let child = lock(&self.children).as_mut().and_then(|all| all.remove(&worker.id));
+        let child = lock(&self.children).as_mut().ok_or_else(stopped)?.remove(&worker.id);
         drop(worker);
         let ending = child.and_then(|mut child| child.wait().ok());
         Ok(answered.map_err(|error| ending.map_or(error.to_string(), |end| end.to_string())))
@@ -94,7 +94,7 @@ impl Pool {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut children = lock(&self.children);
-        let children = children.as_mut().ok_or(cannot_start(io::ErrorKind::Interrupted.into()))?;
+        let children = children.as_mut().ok_or_else(stopped)?;
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().map_err(cannot_start)?;
         let (id, pipes) = (child.id(), child.stdin.take().zip(child.stdout.take()));
@@ -111,4 +111,8 @@ impl Pool {
             let _ = child.kill().and_then(|()| child.wait());
         }
     }
+}
+
+pub(super) fn stopped() -> Error {
+    Error::new(ErrorKind::Cancelled, "the batch was stopped")
 }

@@ -20,7 +20,7 @@ use super::walk::Item;
 use super::{Verb, flags, lock};
 use crate::cli::failure::Failure;
 use crate::cli::validate;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 pub(super) struct Batch<'a> {
     pub(super) verb: Verb,
@@ -104,6 +104,7 @@ impl Batch<'_> {
         };
         let published = self.out_dir.map(|out_dir| out_dir.publish(&item.name, &reply));
         match (published.transpose(), reply.error) {
+            (Err(error), _) if error.kind() == ErrorKind::Cancelled => return Err(error),
             (Err(error), _) => record.error = Some(Failure::from(&error)),
             (_, Some(error)) => record.error = Some(error),
             (Ok(written), None) => {
