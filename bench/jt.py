@@ -76,28 +76,30 @@ def scaling(source: Path) -> float:
     return one / two
 
 
+def in_turns(command: Command, glb: Path, meshes: list[Mesh], runs: int) -> tuple[float, float]:
+    """The CPU time of a command, and of Draco's decoding. A shared machine's speed drifts."""
+    encoded = [mesh.encode() for mesh in meshes]
+    turns = [
+        (
+            time_command(command, 2, glb).cpu,
+            time_function(lambda: [DracoPy.decode(stream) for stream in encoded], 2).cpu,
+        )
+        for _ in range(runs)
+    ]
+    return min(turn[0] for turn in turns), min(turn[1] for turn in turns)
+
+
 def reading(source: Path, glb: Path) -> list[str]:
     subprocess.run(convert(source, glb, 1), check=True, capture_output=True)
     meshes = meshes_of(glb)
-    encoded = [mesh.encode() for mesh in meshes]
-    # In turns, since a shared machine's speed drifts.
-    turns = [
-        (
-            time_command(convert(source, glb, 1), 2, glb),
-            time_function(lambda: [DracoPy.decode(stream) for stream in encoded], 2),
-        )
-        for _ in range(RUNS)
-    ]
-    ours, draco = (
-        min(timings, key=lambda timing: timing.cpu) for timings in zip(*turns, strict=True)
-    )
+    ours, draco = in_turns(convert(source, glb, 1), glb, meshes, RUNS)
     allowed = 3 * sum(mesh.size() for mesh in meshes) + 30 * MEGABYTE
     return [
         source.name,
         str(sum(len(mesh.triangles) for mesh in meshes)),
-        f"{ours.cpu * 1000:.1f}",
-        f"{draco.cpu * 1000:.1f}",
-        f"{draco.cpu / ours.cpu:.2f}",
+        f"{ours * 1000:.1f}",
+        f"{draco * 1000:.1f}",
+        f"{draco / ours:.2f}",
         f"{scaling(source):.2f}",
         f"{peak_memory(convert(source, glb, 2)) / allowed:.2f}",
     ]

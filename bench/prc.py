@@ -20,13 +20,14 @@ from harness import (
     time_command,
     time_function,
 )
-from jt import meshes_of
+from jt import in_turns, meshes_of
 
 sys.path.append(str(ROOT / "tests"))
 import nanoprc
 
 MEGABYTE = 1e6
 LARGE = 10_000
+LARGEST = 5
 MANY_MESHES = "prc-db/Work-In-Process-WIP-Report.stream-163.prc"
 
 
@@ -81,6 +82,18 @@ def reading(all_models: list[Model], glb: Path) -> None:
     print_table("Reading PRC", ["measure", "result"], rows)
 
 
+def against_draco(all_models: list[Model], glb: Path) -> None:
+    rows = []
+    for model in sorted(all_models, key=lambda model: -model.triangles)[:LARGEST]:
+        command = convert(model.path, glb, "--geometry", "mesh")
+        subprocess.run(command, check=True, capture_output=True)
+        ours, draco = in_turns(command, glb, meshes_of(glb), runs=3)
+        times = [f"{ours * 1e3:.0f}", f"{draco * 1e3:.0f}", f"{draco / ours:.2f}"]
+        rows.append([model.path.name, str(model.triangles), *times])
+    header = ["file", "triangles", "ms", "Draco ms", "speed"]
+    print_table("PRC to GLB, the whole process, against Draco's decoding alone", header, rows)
+
+
 def mesh_bytes(path: Path) -> int:
     """The size of all tessellation sections."""
     data = path.read_bytes()
@@ -118,6 +131,7 @@ def main() -> None:
     all_models = models()
     with tempfile.TemporaryDirectory() as folder:
         reading(all_models, Path(folder) / "read.glb")
+        against_draco(all_models, Path(folder) / "read.glb")
         writing(all_models, Path(folder))
 
 

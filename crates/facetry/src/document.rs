@@ -117,8 +117,18 @@ impl Document {
 
     /// Converts it to the format of the path's extension, whole or not at all.
     pub fn convert(&self, path: impl AsRef<Path>) -> Result<Outcome> {
-        let (target, writer) = Format::of_output(path.as_ref(), &self.options)?;
-        self.write(Output::new(path.as_ref()), |output, task| {
+        self.convert_then(path.as_ref(), drop)
+    }
+
+    /// The same in a process that ends next, and so need not free a large assembly piece by piece.
+    #[cfg(feature = "cli")]
+    pub(crate) fn convert_and_leak(self, path: &Path) -> Result<Outcome> {
+        std::mem::ManuallyDrop::new(self).convert_then(path, std::mem::forget)
+    }
+
+    fn convert_then(&self, path: &Path, discard: fn(Scene)) -> Result<Outcome> {
+        let (target, writer) = Format::of_output(path, &self.options)?;
+        self.write(Output::new(path), |output, task| {
             if target == html::HTML {
                 return self.write_html(output, task);
             }
@@ -126,12 +136,11 @@ impl Document {
                 return Ok(());
             }
             let scene = self.scene_for(Purpose::Writing(target), task)?;
-            write_scene(
-                &crate::annotations::for_writing(&scene, target, task),
-                writer,
-                output,
-                task,
-            )
+            let shown = crate::annotations::for_writing(&scene, target, task);
+            write_scene(&shown, writer, output, task)?;
+            drop(shown);
+            discard(scene);
+            Ok(())
         })
     }
 

@@ -1,8 +1,7 @@
 //! Following the links between occurrences, within and across file structures.
 
-use std::collections::{HashMap, HashSet};
-
 use facetry_base::{Job, Result, invalid};
+use foldhash::{HashMap, HashSet};
 
 use crate::File;
 use crate::record::{FileIdentifier, Index, Occurrence, OccurrenceLink, UniqueId};
@@ -92,7 +91,7 @@ impl<'a> Links<'a> {
 
     /// The structures' own roots that nothing refers to: what is left of a model that is cut short.
     pub(crate) fn loose_roots(&self) -> Vec<OccurrenceId> {
-        let mut used = HashSet::new();
+        let mut used = HashSet::default();
         for (home, structure) in self.file.structures.iter().enumerate() {
             let occurrences = structure.tree.occurrences.iter();
             let links = occurrences.flat_map(|it| [it.prototype, it.external_data]);

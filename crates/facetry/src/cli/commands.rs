@@ -105,7 +105,9 @@ fn info(document: &Document, terminal: &Terminal) -> Result<()> {
 
 fn convert(input: &Path, output: &Path, options: &Options, terminal: &Terminal) -> Result<()> {
     clean_up_when_interrupted();
-    show_outcome(&crate::convert(input, output, options)?, "", terminal)
+    // A mistyped output is worth knowing of before a large input is read.
+    Format::of_output(output, options)?;
+    show_outcome(&open(input, options)?.convert_and_leak(output)?, "", terminal)
 }
 
 fn render(file: &Path, output: &Path, mut options: Options, terminal: &Terminal) -> Result<()> {

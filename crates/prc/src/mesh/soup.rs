@@ -1,9 +1,9 @@
 //! Triangles whose corners index several arrays, and welding them into one vertex each.
 
-use std::collections::HashMap;
 use std::mem::take;
 
 use facetry_scene::{Mesh, Primitive};
+use foldhash::HashMap;
 use glam::Vec3;
 
 use super::{Paint, Piece, crease, to_color};
@@ -94,7 +94,7 @@ impl Soup {
             self.set_apart(apart);
         }
         let mut groups: Vec<(Paint, Vec<std::ops::Range<usize>>)> = Vec::new();
-        let (mut places, mut place, mut start) = (HashMap::new(), 0, 0);
+        let (mut places, mut place, mut start) = (HashMap::default(), 0, 0);
         for &(end, paint) in &self.runs {
             if groups.get(place).is_none_or(|group| group.0 != paint) {
                 place = *places.entry(paint).or_insert(groups.len());

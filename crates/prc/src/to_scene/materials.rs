@@ -1,9 +1,8 @@
 //! From styles to the scene's materials.
 
-use std::collections::HashMap;
-
 use facetry_base::{Job, Report};
 use facetry_scene::{Material, MaterialId, Scene, Texture, TextureId, Wrap};
+use foldhash::HashMap;
 use glam::{DAffine2, DVec2};
 
 use super::look::{Look, StyleId};

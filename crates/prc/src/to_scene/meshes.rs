@@ -1,10 +1,10 @@
 //! All meshes of a file: decoded in parallel, and put into the scene when something shows them.
 
-use std::collections::HashMap;
 use std::mem::take;
 
 use facetry_base::{Job, Report, Result, ResultExt};
 use facetry_scene::{MeshId, Scene};
+use foldhash::HashMap;
 use glam::{DAffine2, Vec2};
 use rayon::prelude::*;
 
@@ -49,7 +49,7 @@ impl Meshes {
             items.map(decode).collect()
         };
         let decoded = structures.par_iter().with_max_len(1).enumerate().map(decode_structure);
-        Self { decoded: decoded.collect(), placed: HashMap::new() }
+        Self { decoded: decoded.collect(), placed: HashMap::default() }
     }
 
     /// The paint of each piece. What is wrong with the tessellation is said the first time.
@@ -106,7 +106,7 @@ impl Meshes {
 
 /// For each tessellation, the faces to which some occurrence gives another look, in order.
 fn faces_with_other_looks(links: &Links) -> HashMap<TessellationId, Vec<u32>> {
-    let mut by_body: HashMap<(usize, BodyId), Vec<u32>> = HashMap::new();
+    let mut by_body: HashMap<(usize, BodyId), Vec<u32>> = HashMap::default();
     for (home, structure) in links.file.structures.iter().enumerate() {
         for reference in structure.tree.occurrences.iter().flat_map(|it| &it.references) {
             if let Some(Target::Face(structure, body, face)) =
@@ -116,7 +116,7 @@ fn faces_with_other_looks(links: &Links) -> HashMap<TessellationId, Vec<u32>> {
             }
         }
     }
-    let mut faces: HashMap<TessellationId, Vec<u32>> = HashMap::new();
+    let mut faces: HashMap<TessellationId, Vec<u32>> = HashMap::default();
     for (structure, stored) in links.file.structures.iter().enumerate() {
         let mut note = |item: &Item| {
             let changed = by_body.remove(&(structure, item.body()?))?;

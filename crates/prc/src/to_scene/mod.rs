@@ -11,11 +11,11 @@ mod occurrences;
 mod properties;
 mod scope;
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 
 use facetry_base::{Job, Report, Result};
 use facetry_scene::{MeshId, Node, NodeId, Scene, Unit};
+use foldhash::HashMap;
 
 use self::exact::Exacts;
 pub use self::exact::Preference;
@@ -108,9 +108,9 @@ impl File {
             materials: Materials::new(self, job),
             meshes,
             exacts,
-            point_sets: HashMap::new(),
-            visited: HashMap::new(),
-            shared: HashMap::new(),
+            point_sets: HashMap::default(),
+            visited: HashMap::default(),
+            shared: HashMap::default(),
             hasher: RandomState::new(),
             held: Default::default(),
             steps: 0,

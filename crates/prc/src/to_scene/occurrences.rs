@@ -3,10 +3,9 @@
 //! An occurrence that takes all its content from a prototype becomes an instance node, whose one
 //! child is that prototype without its location. So a part placed many times is one node.
 
-use std::collections::HashSet;
-
 use facetry_base::{Result, invalid};
 use facetry_scene::{Node, NodeId, NodeKind};
+use foldhash::HashSet;
 
 use super::scope::{Context, Target};
 use super::{Builder, Origin, lights, properties};
@@ -41,7 +40,7 @@ fn has_content(occurrence: &Occurrence) -> bool {
 impl Builder<'_> {
     /// The node of an occurrence and of all below it; none if all of that is hidden.
     pub(super) fn occurrence(&mut self, root: Visit) -> Result<Option<NodeId>> {
-        let mut on_path = HashSet::from([root.id]);
+        let mut on_path = HashSet::from_iter([root.id]);
         let mut path = vec![self.open(root)?];
         let mut last = None;
         while let Some(open) = path.last_mut() {

@@ -1,6 +1,6 @@
 //! What occurrences change in the things below them: references (8.4.5) and filters (8.3.12).
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::look::Look;
 use crate::links::{Links, OccurrenceId};

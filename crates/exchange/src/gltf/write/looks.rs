@@ -1,10 +1,10 @@
 //! Materials, textures and lights.
 
-use std::collections::HashMap;
 use std::f32::consts::FRAC_PI_2;
 
 use facetry_base::{Job, Report};
 use facetry_scene::{Light, LightKind, Material, MaterialId, Scene, Shape, Wrap};
+use foldhash::HashMap;
 
 use super::buffer::linear;
 use super::json::{Items, Json};
@@ -39,7 +39,7 @@ impl<'a> Looks<'a> {
         Self {
             scene,
             pictures: Pictures::default(),
-            variants: HashMap::new(),
+            variants: HashMap::default(),
             vertex_opacity: vec![None; scene.meshes.len()],
             materials: Items::default(),
             lights: Items::default(),

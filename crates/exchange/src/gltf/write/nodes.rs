@@ -1,11 +1,11 @@
 //! The nodes and meshes: the scene's graph as glTF's tree.
 
-use std::collections::HashMap;
 use std::io::Write;
 use std::ops::Range;
 
 use facetry_base::{Job, Report, Result};
 use facetry_scene::{Node, Property, Scene, Shape, Transform, Value, ViewId};
+use foldhash::HashMap;
 
 use super::annotations::describe_camera;
 use super::buffer::Buffer;
@@ -58,7 +58,7 @@ impl Tree {
         job: &Job,
         report: &mut Report,
     ) -> Result<Self> {
-        let (entry_of, mesh_of) = (vec![0; scene.nodes.len()], HashMap::new());
+        let (entry_of, mesh_of) = (vec![0; scene.nodes.len()], HashMap::default());
         let mut tree = Self::default();
         for (id, view) in scene.placed_views(job)? {
             let Some(camera) = view.transformed(root).camera else { continue };
