@@ -15,9 +15,9 @@ use i_overlay::string::overlay::StringOverlay;
 use spade::handles::{FaceHandle, InnerTag};
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::STEPS;
 use super::region::{NOISE, Region, edges};
 use super::solid::Solid;
+use super::{STEPS, pinches};
 
 type Plan = ConstrainedDelaunayTriangulation<Point2<f64>>;
 type Triangle<'a> = FaceHandle<'a, InnerTag, Point2<f64>, (), CdtEdge<()>, ()>;
@@ -66,15 +66,16 @@ pub(crate) fn mesh(solid: &Solid, floor: i64, origin: [f64; 2], job: &Job) -> Re
 
     let corners: Vec<Point2<f64>> = plan.vertices().map(|vertex| vertex.position()).collect();
     let (mut points, mut numbers) = (Vec::new(), HashMap::new());
-    let number = |(corner, height): (usize, i64)| {
+    let mut number = |(corner, height): (usize, i64)| {
         *numbers.entry((corner, height)).or_insert_with(|| {
             let Point2 { x, y } = corners[corner];
             points.push([origin[0] + x / STEPS, origin[1] + y / STEPS, height as f64 / STEPS]);
             points.len() as u32 - 1
         })
     };
-    let indices = triangles.into_iter().flatten().map(number).collect();
-    Ok(Mesh::from_f64(Primitive::Triangles, &points, indices))
+    let mut triangles = triangles.into_iter().map(|corners| corners.map(&mut number)).collect();
+    pinches::part(&mut points, &mut triangles);
+    Ok(Mesh::from_f64(Primitive::Triangles, &points, triangles.into_flattened()))
 }
 
 /// Triangles whose edges include the outlines of every slab.

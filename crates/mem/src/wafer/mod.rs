@@ -2,6 +2,7 @@
 
 mod masks;
 mod mesh;
+mod pinches;
 pub(crate) mod region;
 pub(crate) mod solid;
 
