@@ -37,6 +37,7 @@ mod inherit;
 mod join;
 mod measure;
 mod model;
+mod nesting;
 mod plain;
 mod scene;
 mod silhouette;
@@ -51,3 +52,5 @@ pub use model::{
     Array, Block, BlockId, Circle, Ends, Entity, Geometry, Instance, Layer, LayerId, Layout, Path,
     Point, Polyline, Text, Vertex,
 };
+#[doc(hidden)]
+pub use nesting::Nesting;

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use facetry_base::{Error, Job, Place, Report, Result, text};
 use facetry_layout::text::NameIndex;
 use facetry_layout::{
-    BlockId, Circle, Entity, Geometry, Instance, LayerId, Layout, Polyline, Vertex,
+    BlockId, Circle, Entity, Geometry, Instance, LayerId, Layout, Nesting, Polyline, Vertex,
 };
 use facetry_scene::Unit;
 
@@ -35,6 +35,7 @@ pub fn read(bytes: &[u8], options: &Options, job: &Job, report: &mut Report) -> 
         scanner,
         file: &mut file,
         names: NameIndex::default(),
+        nesting: Nesting::default(),
         blocks: Vec::new(),
         early_uses: HashMap::new(),
         open: None,
@@ -96,6 +97,7 @@ struct Reader<'a> {
     scanner: Scanner<'a>,
     file: &'a mut File,
     names: NameIndex,
+    nesting: Nesting,
     /// Where each block is first named, and whether its definition has begun.
     blocks: Vec<(usize, bool)>,
     /// Where a block places one whose definition is not complete: any cycle has such a place.
@@ -150,11 +152,13 @@ impl Reader<'_> {
         };
         // Only a polyline needs it, but it is called the end of an entity.
         self.scanner.accept("EOE");
+        let entity = Entity::new(layer, geometry);
+        self.nesting.add(self.open.map(|(block, _)| block), &entity, self.job)?;
         let list = match self.open {
             Some((block, _)) => &mut self.file.layout[block].entities,
             None => &mut self.file.layout.entities,
         };
-        list.push(Entity::new(layer, geometry));
+        list.push(entity);
         self.job.charge((size_of::<Entity>() + size_of_val(&self.vertices[..])) as u64)?;
         self.vertices.clear();
         self.job.advance(0)

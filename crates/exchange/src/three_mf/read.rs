@@ -24,6 +24,7 @@ pub fn read(source: &mut Source) -> Result<Model> {
         source,
         scene: Scene::default(),
         objects: HashMap::default(),
+        heights: Vec::new(),
         numbers: Numbers::default(),
     };
     let Part { items, metadata, .. } = reader.part(&root, true)?;
@@ -66,6 +67,8 @@ struct Reader<'a, 'source> {
     scene: Scene,
     /// The objects of the other model parts that were read, by part and id.
     objects: HashMap<String, HashMap<u32, NodeId>>,
+    /// For each node, how deep objects nest in it.
+    heights: Vec<usize>,
     numbers: Numbers,
 }
 
@@ -212,6 +215,11 @@ impl Reader<'_, '_> {
 
     fn add(&mut self, node: Node) -> Result<NodeId> {
         self.source.job.charge(size_of::<Node>() as u64)?;
+        // An object and its instance may become one node, so only objects count.
+        let below = node.children.iter().map(|child| self.heights[child.index()]).max();
+        let height = below.unwrap_or(0) + usize::from(node.kind != NodeKind::Instance);
+        self.source.job.check_depth(height, "objects")?;
+        self.heights.push(height);
         Ok(self.scene.add_node(node))
     }
 

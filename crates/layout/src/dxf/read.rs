@@ -9,7 +9,7 @@ use super::entities::Shapes;
 use super::groups::{BINARY_MARK, Record, Records};
 use super::{color, labels};
 use crate::text::NameIndex;
-use crate::{BlockId, Entity, Geometry, Layer, Layout, Point, join};
+use crate::{BlockId, Entity, Geometry, Layer, Layout, Nesting, Point, join};
 
 /// The choices in reading DXF.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -64,6 +64,7 @@ fn read_layout(
         records: Records::new(bytes),
         layout: Layout::default(),
         names: NameIndex::default(),
+        nesting: Nesting::default(),
         blocks: Vec::new(),
         current: None,
         code_page: encoding_rs::WINDOWS_1252,
@@ -80,6 +81,7 @@ struct Reader<'a> {
     records: Records<'a>,
     layout: Layout,
     names: NameIndex,
+    nesting: Nesting,
     /// Where each block is first named, and whether it is defined.
     blocks: Vec<(Place, bool)>,
     current: Option<BlockId>,
@@ -237,6 +239,7 @@ impl<'a> Reader<'a> {
         for geometry in self.shapes.found.drain(..) {
             let entity = Entity { layer, geometry };
             self.job.charge(entity.memory_size())?;
+            self.nesting.add(list, &entity, self.job)?;
             self.layout.list_mut(list).push(entity);
         }
         self.job.advance(0)

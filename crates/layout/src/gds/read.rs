@@ -10,8 +10,8 @@ use super::{NAME_PROPERTY, TOP_CELL, only_places_top_cells};
 use crate::affine::minus;
 use crate::graph::instances;
 use crate::{
-    Array, Block, BlockId, Ends, Entity, Geometry, Instance, Layer, LayerId, Layout, Path, Point,
-    Polyline, Text,
+    Array, Block, BlockId, Ends, Entity, Geometry, Instance, Layer, LayerId, Layout, Nesting, Path,
+    Point, Polyline, Text,
 };
 
 /// KLayout keeps the parameters of its library cells in this one, which is no part of the design.
@@ -30,6 +30,7 @@ pub fn read(bytes: &[u8], job: &Job, report: &mut Report) -> Result<Layout> {
         definitions: Vec::new(),
         layer_ids: HashMap::new(),
         instance_layer: None,
+        nesting: Nesting::default(),
         points: Vec::new(),
         job,
         report,
@@ -49,6 +50,7 @@ struct Reader<'a> {
     definitions: Vec<Option<usize>>,
     layer_ids: HashMap<[u16; 2], LayerId>,
     instance_layer: Option<LayerId>,
+    nesting: Nesting,
     /// The coordinates of the current element.
     points: Vec<Point>,
     job: &'a Job,
@@ -91,6 +93,7 @@ impl Reader<'_> {
                         && let Some(entity) = self.element(&record, fields)?
                     {
                         self.job.charge(entity.memory_size())?;
+                        self.nesting.add(Some(cell), &entity, self.job)?;
                         self.layout[cell].entities.push(entity);
                     }
                 }

@@ -155,3 +155,22 @@ fn cycles_and_dead_links_are_errors_that_can_be_passed_over() {
         assert_eq!(scene(&job).unwrap().count(&job).unwrap().placed_parts, 2);
     }
 }
+
+#[test]
+fn references_that_make_every_path_differ_are_refused_early() {
+    let mut file = pair();
+    let reference = reference_to_item(&mut file);
+    let template = occurrence(&mut file, 3).clone();
+    let all = &mut file.structures[0].tree.occurrences;
+    // Forty levels of two occurrences, each of which holds both of the next.
+    let mut below = vec![1, 2];
+    for _ in 0..40 {
+        let mut level = template.clone();
+        (level.children, level.references) = (below, vec![reference.clone()]);
+        below = vec![all.len() as u32, all.len() as u32 + 1];
+        all.extend([level.clone(), level]);
+    }
+    all[3].children = below;
+    let scene = file.to_scene(&SceneOptions::default(), &Job::default(), &mut Report::new());
+    assert!(scene.unwrap_err().cause().contains("different placements"));
+}

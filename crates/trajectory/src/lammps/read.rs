@@ -89,6 +89,11 @@ impl Header {
         loop {
             let line = lines.require("the item ATOMS")?;
             let words: Vec<&str> = match item(&line) {
+                Some(rest) if rest.contains([',', ';']) && !rest.contains("ATOMS ") => {
+                    let error =
+                        invalid!("the words of this item are parted by commas or semicolons");
+                    return Err(lines.error(error.with_hint("part all words and values by blanks")));
+                }
                 Some(rest) => rest.split_whitespace().collect(),
                 None if line.starts_with('#') => continue,
                 None => {

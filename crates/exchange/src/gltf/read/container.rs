@@ -51,20 +51,30 @@ impl<'a> Container<'a> {
     pub(in crate::gltf) fn parse<T: DeserializeOwned>(&self, source: &Source) -> Result<T> {
         // Parsed JSON takes several times the room of its text.
         source.job.charge(self.json.len() as u64 * 8)?;
-        let text = self.json.trim_end_matches('\0');
+        let text = self.json.trim_end_matches(['\0', '\x1A']);
         let again = || {
             let mut json = serde_json::from_str(text).ok()?;
             make_plain(&mut json);
             serde_json::from_value(json).ok()
         };
         // Only the first error has a place.
-        serde_json::from_str(text).or_else(|error| again().ok_or(error)).map_err(|error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line").map_or(&message[..], |(cause, _)| cause);
-            let place = Place::LineColumn(error.line() as u64, error.column() as u64);
-            Error::invalid(cause.chars().take(200).collect::<String>()).at(place).within("the JSON")
-        })
+        serde_json::from_str(text).or_else(|error| again().ok_or_else(|| json_error(&error, text)))
     }
+}
+
+fn json_error(error: &serde_json::Error, text: &str) -> Error {
+    /// Bytes on either side of the fault. Most files are one long line.
+    const SHOWN: usize = 40;
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line").map_or(&message[..], |(cause, _)| cause);
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default().as_bytes();
+    let around = &line[error.column().saturating_sub(SHOWN).min(line.len())..];
+    let ours = Error::invalid(cause.chars().take(200).collect::<String>())
+        .at(Place::LineColumn(error.line() as u64, error.column() as u64))
+        .within("the JSON")
+        .with_excerpt(String::from_utf8_lossy(&around[..around.len().min(2 * SHOWN)]));
+    let hint = "glTF is strict JSON: no title or comments, plain numbers with a decimal point";
+    if error.is_syntax() { ours.with_hint(hint) } else { ours }
 }
 
 /// An integer may be spelled `1.0` or `1e2` (glTF 2.7), and some exporters write `null` for an absent
