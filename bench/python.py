@@ -9,12 +9,14 @@ from pathlib import Path
 from harness import FACETRY, ROOT, TARGET, Command, corpus, print_table, time_command
 
 FILES = 3
-RUNS = 15
-ROUNDS = 3
+RUNS = 5
+ROUNDS = 7
 
-# Prints the least CPU time of each way. It runs in the environment that has the wheel.
+# Prints the CPU time of a first call, whose memory is new, and then the least of each way.
 CALLS = """
-import json, os, sys, time, warnings, facetry
+import json, os, sys, time, warnings
+from facetry import convert
+import facetry
 source, target, runs = sys.argv[1:]
 warnings.simplefilter("ignore")
 def seconds(call):
@@ -23,8 +25,9 @@ def seconds(call):
     start = time.process_time()
     call()
     return time.process_time() - start
-calls = [lambda: facetry.convert(source, target), lambda: facetry.open(source).save(target)]
-print(json.dumps([min(seconds(call) for _ in range(int(runs))) for call in calls]))
+calls = [lambda: convert(source, target), lambda: facetry.open(source).save(target)]
+first = seconds(calls[0])
+print(json.dumps([first, *(min(seconds(call) for _ in range(int(runs))) for call in calls)]))
 """
 
 
@@ -73,7 +76,7 @@ def main() -> None:
         files = [*largest("jt", "*.jt"), *largest("prc", "*.pdf")]
         print_table(
             "Python's CPU time to GLB, as a ratio to the Rust command's",
-            ["file", "Rust (ms)", "convert()", "open().save()", "the wheel's command (ms)"],
+            ["file", "Rust (ms)", "first call", "convert()", "open().save()", "command (ms)"],
             [row(file, Path(scratch) / "out.glb", programs) for file in files],
         )
 

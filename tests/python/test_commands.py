@@ -160,3 +160,15 @@ def test_ctrl_c_ends_the_command(tmp_path):
     with open(tmp_path / "pipe", "wb"):
         child.send_signal(signal.SIGINT)
         assert child.wait(60) in (-signal.SIGINT, 130)
+
+
+def test_the_command_respects_nohup(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    script = "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN); "
+    script += "from facetry.__main__ import main; main()"
+    words = ["convert", tmp_path / "pipe", tmp_path / "a.glb"]
+    child = subprocess.Popen([sys.executable, "-c", script, *words])
+    with open(tmp_path / "pipe", "wb") as pipe:
+        child.send_signal(signal.SIGHUP)
+        pipe.write((SAMPLES / "assembly.jt").read_bytes())
+    assert child.wait(60) == 0

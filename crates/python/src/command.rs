@@ -11,6 +11,7 @@ const PANICKED: u8 = 101;
 /// Runs the command line. `launcher` starts another process of it.
 #[pyfunction]
 pub(crate) fn run_command(py: Python<'_>, launcher: Vec<OsString>, words: Vec<OsString>) -> u8 {
+    crate::process::prepare();
     py.detach(|| std::panic::catch_unwind(|| cli::run_as(launcher, words)).unwrap_or(PANICKED))
 }
 

@@ -10,6 +10,9 @@ mod masks;
 mod mme;
 mod model;
 mod particles;
+// The command of the wheel is to treat signals and memory as the Rust program does.
+#[path = "../../facetry/src/process/mod.rs"]
+mod process;
 mod properties;
 mod shape;
 mod source;
