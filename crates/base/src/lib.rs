@@ -37,7 +37,7 @@ pub use file_name::safe_file_name;
 pub use input::Input;
 pub use job::{Job, Limits, Progress};
 #[doc(hidden)]
-pub use memory::allocation_may_fail;
+pub use memory::{allocation_may_fail, memory_in_use, memory_installed};
 pub use output::{Output, OutputFile};
 pub use report::{Diagnostic, Report, Severity};
 pub use resolve::{Resolver, Unresolved};

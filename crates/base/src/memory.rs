@@ -48,6 +48,21 @@ pub(crate) fn check_room(bytes: u64) -> Result<()> {
     }
 }
 
+/// This process's own bytes, without mapped files, which the system can take back at any time.
+pub fn memory_in_use() -> Option<u64> {
+    Some(number_after(&read_to_string("/proc/self/status").ok()?, "RssAnon:")? << 10)
+}
+
+/// The bytes that the machine has, or the container or cluster job that this process is in.
+pub fn memory_installed() -> Option<u64> {
+    let machine = number_after(&read_to_string("/proc/meminfo").ok()?, "MemTotal:")? << 10;
+    Some(own_group_cap().map_or(machine, |cap| cap.min(machine)))
+}
+
+fn own_group_cap() -> Option<u64> {
+    group_cap(Path::new("/sys/fs/cgroup"), &read_to_string("/proc/self/cgroup").ok()?)
+}
+
 /// The tightest of the caps on this process, in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Room {
@@ -59,8 +74,7 @@ impl Room {
     /// Only Linux is asked, whose servers and containers are where caps are set.
     fn now() -> Option<Self> {
         let read = |name| read_to_string(Path::new("/proc/self").join(name)).ok();
-        let groups = read("cgroup").and_then(|list| group_cap(Path::new("/sys/fs/cgroup"), &list));
-        Self::of(&read("limits")?, groups, &read("status")?)
+        Self::of(&read("limits")?, own_group_cap(), &read("status")?)
     }
 
     fn of(limits: &str, group_cap: Option<u64>, status: &str) -> Option<Self> {

@@ -7,8 +7,8 @@ use facetry_scene::{Scene, UpAxis};
 
 use crate::affine::{Rect, cross, length, minus};
 use crate::arc::signed_area;
-use crate::text::NameIndex;
 use crate::fill::{cover, keyhole};
+use crate::text::NameIndex;
 use crate::{Entity, Layer, LayerId, Layout, Point, Polyline};
 
 /// The rounding in a mesh's positions, as a share of its size.

@@ -4,13 +4,13 @@
 //! by [worker] processes, which are its own or those of a cluster. So a file that hangs, crashes
 //! or eats memory costs one worker, and a cluster needs no logic of its own.
 
+mod budget;
 mod crew;
 mod delegate;
 mod ending;
 mod flags;
 mod journal;
 mod listing;
-mod memory;
 mod names;
 mod order;
 mod out_dir;
@@ -180,7 +180,7 @@ fn hire(flags: &BatchFlags, invocation: &Invocation<'_>) -> Result<Crew> {
     };
     let cores = invocation.threads.map(NonZeroUsize::from);
     let cores = cores.or_else(|| std::thread::available_parallelism().ok());
-    let memory = flags.memory_budget.unwrap_or_else(memory::default_budget);
+    let memory = flags.memory_budget.unwrap_or_else(budget::default_bytes);
     Ok(Crew::Here(Pool::new(launcher, cores.map_or(1, NonZeroUsize::get), memory)))
 }
 

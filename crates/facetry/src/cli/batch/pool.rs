@@ -6,8 +6,8 @@ use std::io::{self, BufRead, BufReader};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
+use super::budget::Budget;
 use super::lock;
-use super::memory::Budget;
 use super::order::{Order, Reply, write_line};
 use crate::cli::failure::Failure;
 use crate::{Error, ErrorKind, Result};

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use facetry_base::memory_in_use;
 use indicatif::HumanBytes;
 
+use super::lock;
 use super::order::{Order, Reply, write_line};
-use super::{lock, memory};
 use crate::cli::failure::Failure;
 use crate::{Error, ErrorKind, Result};
 
@@ -80,7 +81,7 @@ impl Watched {
             reply.error.iter_mut().for_each(|failure| failure.kind = "timeout".into());
             return Some(reply);
         }
-        let most = order.memory.filter(|&most| memory::in_use().is_some_and(|used| used > most))?;
+        let most = order.memory.filter(|&most| memory_in_use().is_some_and(|used| used > most))?;
         let cause = format!("it needs more than {} of memory", HumanBytes(most));
         Some(Reply { needs_memory: true, ..limit(cause, "raise --memory-budget") })
     }

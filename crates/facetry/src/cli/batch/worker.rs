@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Instant;
 
+use facetry_base::memory_in_use;
 use serde_json::json;
 
+use super::lock;
 use super::order::{Name, Order, Reply, Work, write_line};
 use super::stamp::Stamp;
 use super::watchdog::Watchdog;
-use super::{lock, memory};
 use crate::cli::failure::Failure;
 use crate::cli::{embedding, tree, validate};
 use crate::{Error, ErrorKind, Options, Progress, Report, Result, open};
@@ -66,7 +67,7 @@ fn carry_out(order: &Order, options: Result<Options>, watchdog: &Watchdog) -> Re
         staged => reply.staged = staged.map(Name::from),
     }
     // What the allocator keeps of a large file would count against the files after it.
-    reply.is_last |= memory::in_use().zip(order.memory).is_some_and(|(used, most)| used > most / 4);
+    reply.is_last |= memory_in_use().zip(order.memory).is_some_and(|(used, most)| used > most / 4);
     reply.seconds = started.elapsed().as_secs_f64();
     reply
 }
@@ -79,7 +80,7 @@ fn failed(order: &Order, error: &Error, staged: Option<&Path>) -> Reply {
     }
     let needs_memory = error.kind() == ErrorKind::Limit
         && error.hint().is_some_and(|hint| hint.contains("--max-memory"))
-        && memory::in_use().is_none();
+        && memory_in_use().is_none();
     Reply { needs_memory, ..Reply::failed(order, failure) }
 }
 
@@ -90,7 +91,7 @@ fn attempt(order: &Order, mut options: Options, watchdog: &Watchdog) -> Result<R
     {
         return Err(Error::from(error).within("cannot enter").in_file(order.folder.path()));
     }
-    if let Some(most) = order.memory.filter(|_| memory::in_use().is_none()) {
+    if let Some(most) = order.memory.filter(|_| memory_in_use().is_none()) {
         options.limits.max_memory = options.limits.max_memory.min(most);
     }
     let references = Arc::new(References::default());

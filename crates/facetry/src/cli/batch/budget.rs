@@ -1,4 +1,4 @@
-//! How much memory there is and is used, and sharing a budget of it.
+//! Sharing memory among the files of a batch.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
@@ -9,34 +9,9 @@ const ASSUMED: u64 = 8 << 30;
 /// With less than this each, fewer workers do more.
 const SMALLEST_SHARE: u64 = 64 << 20;
 
-/// This process's own memory, without mapped files, which the system can take back at any time.
-pub(super) fn in_use() -> Option<u64> {
-    kibibytes("/proc/self/status", "RssAnon:")
-}
-
-/// Three quarters of what the machine, or the container or cluster job on it, has.
-pub(super) fn default_budget() -> u64 {
-    let machine = kibibytes("/proc/meminfo", "MemTotal:").unwrap_or(ASSUMED);
-    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let limit_files =
-        groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
-            [_, "memory", group] => Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes")),
-            _ => None,
-        });
-    let limits = limit_files.flat_map(|(root, group, file)| {
-        std::path::Path::new(group).ancestors().filter_map(move |group| {
-            let path = format!("{root}{}/{file}", group.display());
-            std::fs::read_to_string(path).ok()?.trim().parse().ok()
-        })
-    });
-    limits.fold(machine, u64::min) / 4 * 3
-}
-
-fn kibibytes(file: &str, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(file).ok()?;
-    let number = text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next();
-    Some(number?.parse::<u64>().ok()? << 10)
+/// Leaves a quarter to the system and to other programs.
+pub(super) fn default_bytes() -> u64 {
+    facetry_base::memory_installed().unwrap_or(ASSUMED) / 4 * 3
 }
 
 /// Memory and cores in equal shares. A file gets one share, and more if that proves too little.
