@@ -182,6 +182,7 @@ def from_trimesh(source: Any, unit: str | float | None) -> Scene:
     else:
         mesh = _mesh(source)
         roots = [Node(str(source.metadata.get("name", "part")), mesh)]
-    if unit is None and source.units:
+    # Point clouds have no units in early releases of trimesh 4.
+    if unit is None and getattr(source, "units", None):
         unit = float(trimesh.units.unit_conversion(source.units, "meters"))
     return Scene(roots, unit=unit)
