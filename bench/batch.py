@@ -16,7 +16,7 @@ from harness import FACETRY, Command, corpus, print_table
 FILES = 2_000
 SMALL_FILES = (10_000, 100_000)
 FILES_IN_FOLDER = 500
-RUNS = 3
+RUNS = 2
 LARGEST = 500_000
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 
@@ -36,11 +36,10 @@ def fill(folder: Path, sources: Sequence[Path], count: int) -> Path:
     return folder
 
 
-def run(folder: Path, cores: int, *flags: str, watch: bool = False) -> Run:
+def run(folder: Path, cores: int, *flags: str, out: Path | None = None, watch: bool = False) -> Run:
     """The whole batch is held to some cores, so that its own work cannot hide on another."""
-    out = folder.with_name("out")
-    if "--resume" not in flags:
-        shutil.rmtree(out, ignore_errors=True)
+    # Nothing is deleted between runs, since ext4 is slow to create files just after that.
+    out = out or Path(tempfile.mkdtemp(dir=folder.parent))
     os.sync()
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     command = ["taskset", "--cpu-list", ",".join(map(str, allowed)), str(FACETRY), "convert"]
@@ -91,9 +90,10 @@ def small_files(folder: Path) -> None:
     rows, first = [], 0.0
     for count in SMALL_FILES:
         inputs = fill(folder / str(count), [source], count)
+        out = folder / f"{count}-out"
+        memory = run(inputs, 2, out=out, watch=True).memory / 1e6
+        skipping = run(inputs, 2, "--resume", out=out).seconds / count
         each = min(run(inputs, 2) for _ in range(RUNS)).seconds / count
-        skipping = run(inputs, 2, "--resume").seconds / count
-        memory = run(inputs, 2, watch=True).memory / 1e6
         first = first or each
         figures = [f"{each * 1e6:.0f}", f"{each / first:.2f}", f"{skipping * 1e6:.0f}"]
         rows.append([f"{count:,}", *figures, f"{memory:.0f}"])
@@ -102,9 +102,9 @@ def small_files(folder: Path) -> None:
 
 
 def main() -> None:
-    for measure in (two_cores, small_files):
-        with tempfile.TemporaryDirectory() as folder:
-            measure(Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        two_cores(Path(folder))
+        small_files(Path(folder))
 
 
 if __name__ == "__main__":

@@ -60,6 +60,8 @@ pub(super) struct Order {
     pub(super) folder: Name,
     pub(super) input: Name,
     pub(super) work: Work,
+    /// An empty folder in `staging` that serves in place of a new one, which is slow to make.
+    pub(super) spare: Option<Name>,
     /// The flags for this file.
     pub(super) words: Vec<Name>,
     pub(super) threads: usize,

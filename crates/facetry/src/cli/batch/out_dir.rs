@@ -82,10 +82,7 @@ impl OutDir {
         let names = moves.iter().map(|(_, name)| name.clone()).collect();
         // The main file appears last, when all that it refers to is there.
         moves.sort_by_key(|(_, own)| own == name);
-        let moved = self.move_all(moves, reply);
-        // All staging is removed when the batch ends, whatever stays now.
-        let _ = fs::remove_dir(staged.path()).or_else(|_| fs::remove_dir_all(staged.path()));
-        moved.map(|()| names)
+        self.move_all(moves, reply).map(|()| names)
     }
 
     fn move_all(&self, moves: Vec<(PathBuf, PathBuf)>, reply: &Reply) -> Result<()> {

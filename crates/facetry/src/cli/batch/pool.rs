@@ -62,7 +62,7 @@ impl Pool {
                     let cause = format!("its worker process ended twice ({ending})");
                     return Ok(Reply::failed(&order, Failure::crash(order.input.path(), &cause)));
                 }
-                _ => shares = self.width().min(shares * GROWTH),
+                _ => (shares, order.spare) = (self.width().min(shares * GROWTH), None),
             }
         }
     }

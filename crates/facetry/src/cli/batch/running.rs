@@ -54,10 +54,11 @@ impl Batch<'_> {
     pub(super) fn work_through(&self, items: &[Item]) -> Result<()> {
         let (next, fault) = (AtomicUsize::new(0), OnceLock::new());
         let work = || {
+            let mut spare = None;
             while fault.get().is_none() {
                 let place = next.fetch_add(1, Ordering::Relaxed);
                 let Some(item) = items.get(place) else { break };
-                let record = self.record_of(place, item, items.len() - place - 1);
+                let record = self.record_of(place, item, items.len() - place - 1, &mut spare);
                 if let Err(error) = record.and_then(|record| self.keep(place, record)) {
                     fault.get_or_init(|| error);
                     self.crew.stop();
@@ -83,7 +84,25 @@ impl Batch<'_> {
         lock(self.listing).add(place, record)
     }
 
-    fn record_of(&self, place: usize, item: &Item, left: usize) -> Result<Record> {
+    /// Removes a folder whose output has left, or says that the next file can use it.
+    fn clear(&self, staged: &Path) -> bool {
+        // On a cluster, a worker that was given up for lost may still write to a folder it knows.
+        let is_spare = matches!(self.crew, Crew::Here(_))
+            && staged.read_dir().is_ok_and(|mut entries| entries.next().is_none());
+        if !is_spare {
+            // All staging is removed when the batch ends, whatever stays now.
+            let _ = std::fs::remove_dir_all(staged);
+        }
+        is_spare
+    }
+
+    fn record_of(
+        &self,
+        place: usize,
+        item: &Item,
+        left: usize,
+        spare: &mut Option<Name>,
+    ) -> Result<Record> {
         let mut record = Record {
             format_version: FORMAT_VERSION,
             input: item.input.to_string_lossy().into(),
@@ -91,7 +110,7 @@ impl Batch<'_> {
             frames: item.piece.as_ref().map(|piece| piece.frames.clone()),
             ..Record::default()
         };
-        let order = self.order(place, item);
+        let mut order = self.order(place, item);
         let identity = self.identity(item, &order);
         if let Some((old, written)) = self.unchanged(item, &identity) {
             let (status, written) = (Status::Skipped, self.shown(&written));
@@ -100,9 +119,13 @@ impl Batch<'_> {
         }
         let reply = match &item.fault {
             Some(fault) => Reply::failed(&order, fault.into()),
-            None => self.crew.carry_out(order, left)?,
+            None => {
+                order.spare = spare.take();
+                self.crew.carry_out(order, left)?
+            }
         };
         let published = self.out_dir.map(|out_dir| out_dir.publish(&item.name, &reply));
+        *spare = reply.staged.filter(|staged| self.clear(staged.path()));
         match (published.transpose(), reply.error) {
             (Err(error), _) if error.kind() == ErrorKind::Cancelled => return Err(error),
             (Err(error), _) => record.error = Some(Failure::from(&error)),
@@ -150,6 +173,7 @@ impl Batch<'_> {
             folder: (&self.folder).into(),
             input: (&item.input).into(),
             work,
+            spare: None,
             words: kept.map(Name::from).chain(own).collect(),
             threads: 1,
             timeout: self.timeout.map(|time| time.as_secs_f64()),

@@ -10,7 +10,7 @@ use indicatif::HumanBytes;
 use super::lock;
 use super::order::{Order, Reply, write_line};
 use crate::cli::failure::Failure;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind};
 
 const INTERVAL: Duration = Duration::from_millis(20);
 
@@ -47,15 +47,9 @@ impl Watchdog {
         *lock(&self.0) = Some(watched);
     }
 
-    /// Makes a folder for the order's output. A second try at an order never meets the first's.
-    pub(super) fn stage_in(&self, staging: &Path) -> Result<PathBuf> {
-        let made = tempfile::Builder::new().prefix("").tempdir_in(staging).map_err(|error| {
-            let error = Error::from(std::io::Error::from(error.kind())).within("cannot write");
-            error.in_file(staging).with_hint("every worker must see the output folder at this path")
-        })?;
-        let staged = made.keep();
-        lock(&self.0).iter_mut().for_each(|watched| watched.staged = Some(staged.clone()));
-        Ok(staged)
+    /// Notes a folder that goes when the work is given up.
+    pub(super) fn guard(&self, staged: &Path) {
+        lock(&self.0).iter_mut().for_each(|watched| watched.staged = Some(staged.into()));
     }
 
     /// Stops watching, and gives the folder that was staged.

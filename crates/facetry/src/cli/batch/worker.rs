@@ -113,7 +113,9 @@ fn work(order: &Order, options: &Options, watchdog: &Watchdog) -> Result<Reply> 
     let document = open(order.input.path(), options)?;
     let report = match &order.work {
         Work::Convert { staging, output } => {
-            let staged = watchdog.stage_in(staging.path())?;
+            let spare = order.spare.as_ref().map(|spare| Ok(spare.path().to_owned()));
+            let staged = spare.unwrap_or_else(|| new_folder_in(staging.path()))?;
+            watchdog.guard(&staged);
             let name = output.path().file_name().unwrap_or_default();
             let outcome = document.convert(staged.join(name))?;
             let below = |path: &PathBuf| path.strip_prefix(&staged).ok().map(Name::from);
@@ -139,6 +141,15 @@ fn work(order: &Order, options: &Options, watchdog: &Watchdog) -> Result<Reply> 
     reply.diagnostics = report.iter().map(|found| json!(found)).collect();
     reply.messages = report.iter().map(ToString::to_string).collect();
     Ok(reply)
+}
+
+/// A second try at an order never meets the first one's files.
+fn new_folder_in(staging: &Path) -> Result<PathBuf> {
+    let made = tempfile::Builder::new().prefix("").tempdir_in(staging).map_err(|error| {
+        let error = Error::from(io::Error::from(error.kind())).within("cannot write");
+        error.in_file(staging).with_hint("every worker must see the output folder at this path")
+    })?;
+    Ok(made.keep())
 }
 
 /// The first finding that makes a file invalid.
