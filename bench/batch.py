@@ -36,7 +36,14 @@ def fill(folder: Path, sources: Sequence[Path], count: int) -> Path:
     return folder
 
 
-def run(folder: Path, cores: int, *flags: str, out: Path | None = None, watch: bool = False) -> Run:
+def run(
+    folder: Path,
+    cores: int,
+    *flags: str,
+    out: Path | None = None,
+    watch: bool = False,
+    synced: bool = False,
+) -> Run:
     """The whole batch is held to some cores, so that its own work cannot hide on another."""
     # Nothing is deleted between runs, since ext4 is slow to create files just after that.
     out = out or Path(tempfile.mkdtemp(dir=folder.parent))
@@ -54,6 +61,8 @@ def run(folder: Path, cores: int, *flags: str, out: Path | None = None, watch: b
         time.sleep(0.02)
     if batch.wait() != 0:
         raise SystemExit(f"failed: {' '.join(command)}")
+    if synced:
+        os.sync()
     return Run(time.perf_counter() - start, memory)
 
 
@@ -93,7 +102,8 @@ def small_files(folder: Path) -> None:
         out = folder / f"{count}-out"
         memory = run(inputs, 2, out=out, watch=True).memory / 1e6
         skipping = run(inputs, 2, "--resume", out=out).seconds / count
-        each = min(run(inputs, 2) for _ in range(RUNS)).seconds / count
+        # Until all is on the disk, or only the longer run would pay for writing it back.
+        each = min(run(inputs, 2, synced=True) for _ in range(RUNS)).seconds / count
         first = first or each
         figures = [f"{each * 1e6:.0f}", f"{each / first:.2f}", f"{skipping * 1e6:.0f}"]
         rows.append([f"{count:,}", *figures, f"{memory:.0f}"])
