@@ -2,18 +2,10 @@
 
 use facetry_base::{Place, Result};
 
-use super::{Reader, Writer, bits_for, huffman};
+use super::{Reader, Writer, huffman, widths};
 
 /// The bits of one entry in a list of field widths.
 const WIDTH_BITS: u32 = 6;
-
-/// The width of a signed value. Acrobat is reported to misread 22 bits, and to read 23.
-fn signed_width(value: i32) -> u8 {
-    match bits_for(value.unsigned_abs()) + 1 {
-        22 => 23,
-        width => width as u8,
-    }
-}
 
 impl Reader<'_> {
     fn huffman<T: Copy>(&mut self, width: u32, narrow: impl Fn(u16) -> T) -> Result<Vec<T>> {
@@ -54,26 +46,47 @@ impl Reader<'_> {
     /// CompressedIntegerArray (10.8).
     pub(crate) fn integer_array(&mut self) -> Result<Vec<i32>> {
         let widths = self.character_array(WIDTH_BITS)?;
-        let mut values = self.job.vec(widths.len())?;
-        for &width in &widths {
-            values.push(self.signed_bits(width.into())?);
+        self.signed_fields(&widths, |value| value)
+    }
+
+    /// A sign bit and a magnitude (10.12) in each of some widths.
+    #[inline(always)]
+    fn signed_fields<T>(
+        &mut self,
+        widths: &[u8],
+        mut make: impl FnMut(i32) -> T,
+    ) -> Result<Vec<T>> {
+        if widths.iter().max().is_some_and(|&widest| widest > 33) {
+            return Err(self.error("an integer has more than 33 bits"));
         }
+        let mut values = self.job.vec(widths.len())?;
+        let mut bits = self.bits.clone();
+        self.bits.skip(widths.iter().map(|&width| usize::from(width)).sum())?;
+        values.extend(widths.iter().map(move |&width| {
+            let ahead = bits.peek();
+            // The sum of all widths is there.
+            let _ = bits.skip(width.into());
+            let magnitude = (ahead << 1 >> 32 >> (33 - width.max(1))) as i32;
+            let sign = (ahead as i64 >> 63) as i32;
+            make((magnitude ^ sign).wrapping_sub(sign))
+        }));
         Ok(values)
     }
 
     /// CompressedIndiceArray (10.9). `is_compressed` is given where the stream has no such bit.
     pub(crate) fn index_array(&mut self, is_compressed: Option<bool>) -> Result<Vec<u32>> {
         let is_compressed = is_compressed.map_or_else(|| self.boolean(), Ok)?;
-        let steps = self.characters(WIDTH_BITS, is_compressed)?;
-        let mut values = self.job.vec(steps.len())?;
+        let mut widths = self.characters(WIDTH_BITS, is_compressed)?;
         let (mut width, mut value) = (0u8, 0u32);
-        for &step in &steps {
+        for step in &mut widths {
             // Steps are signed, so adding them modulo 2^6 gives the width.
-            width = width.wrapping_add(step) % (1 << WIDTH_BITS);
-            value = value.wrapping_add_signed(self.signed_bits(width.into())?);
-            values.push(value);
+            width = width.wrapping_add(*step);
+            *step = width % (1 << WIDTH_BITS);
         }
-        Ok(values)
+        self.signed_fields(&widths, move |difference| {
+            value = value.wrapping_add_signed(difference);
+            value
+        })
     }
 }
 
@@ -111,7 +124,7 @@ impl Writer {
     }
 
     pub(crate) fn integer_array(&mut self, values: &[i32]) {
-        let widths: Vec<u8> = values.iter().map(|&value| signed_width(value)).collect();
+        let widths = widths::choose(values.iter().copied());
         self.character_array(&widths, WIDTH_BITS);
         for (&value, width) in values.iter().zip(widths) {
             self.signed_bits(value, width.into());
@@ -121,15 +134,13 @@ impl Writer {
     pub(crate) fn index_array(&mut self, values: &[u32], is_compressed: Option<bool>) {
         let before = std::iter::once(&0).chain(values);
         let differences = values.iter().zip(before).map(|(now, was)| now.wrapping_sub(*was) as i32);
-        let mut last_width = 0;
-        let steps: Vec<u8> = differences
-            .clone()
-            .map(signed_width)
-            .map(|width| width.wrapping_sub(std::mem::replace(&mut last_width, width)))
-            .collect();
+        let widths = widths::choose(differences.clone());
+        let earlier = std::iter::once(&0).chain(&widths);
+        let steps: Vec<u8> =
+            widths.iter().zip(earlier).map(|(now, was)| now.wrapping_sub(*was)).collect();
         if !self.huffman(&steps, [WIDTH_BITS, 8], is_compressed) {
             self.counted(&steps);
         }
-        differences.for_each(|value| self.signed_bits(value, signed_width(value).into()));
+        differences.zip(widths).for_each(|(value, width)| self.signed_bits(value, width.into()));
     }
 }

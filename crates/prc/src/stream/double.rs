@@ -16,6 +16,8 @@ const MANTISSA: u64 = (1 << 52) - 1;
 /// Six low mantissa bytes: the orders that are not "copy the byte so many places back".
 const REPEAT_TO_END: u64 = 0;
 const REPEAT_BUT_LAST: u64 = 6;
+/// The bits that say of each that it is spelled out.
+const SIX_NEW_BYTES: u64 = 1 << 63 | 1 << 54 | 1 << 45 | 1 << 36 | 1 << 27 | 1 << 18;
 
 /// A symbol is an exponent, or 2048 plus a place in [`VALUES`].
 struct Codes {
@@ -57,7 +59,7 @@ impl Codes {
 }
 
 impl Reader<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn double(&mut self) -> Result<f64> {
         let ahead = self.bits.peek();
         let (symbol, length) = CODES.find(ahead);
@@ -79,9 +81,13 @@ impl Reader<'_> {
     }
 
     /// Appends six bytes to the top two of a double.
-    #[inline]
+    #[inline(always)]
     fn mantissa_bytes(&mut self, mut value: u64) -> Result<u64> {
         let (mut ahead, mut used) = (self.bits.peek(), 0);
+        if ahead & SIX_NEW_BYTES == SIX_NEW_BYTES {
+            self.bits.skip(54)?;
+            return Ok((0..6).fold(value, |value, at| value << 8 | ahead >> (55 - 9 * at) & 0xFF));
+        }
         for left in (0..6).rev() {
             if ahead >> 63 != 0 {
                 value = value << 8 | ahead >> 55 & 0xFF;

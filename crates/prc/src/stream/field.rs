@@ -8,6 +8,11 @@ use super::{Reader, Writer};
 pub(crate) trait Field: Sized {
     fn read(reader: &mut Reader) -> Result<Self>;
     fn write(&self, writer: &mut Writer);
+
+    /// Reads so many in a row.
+    fn read_many(reader: &mut Reader, count: usize) -> Result<Vec<Self>> {
+        reader.repeat(count, Self::read)
+    }
 }
 
 /// A record that starts with its type.
@@ -26,6 +31,10 @@ macro_rules! numbers {
             #[inline]
             fn write(&self, writer: &mut Writer) {
                 writer.$method(*self);
+            }
+
+            fn read_many(reader: &mut Reader, count: usize) -> Result<Vec<Self>> {
+                reader.numbers(count, #[inline(always)] |reader| reader.$method())
             }
         })+
     };
@@ -62,7 +71,8 @@ impl<T: Field + Default, const N: usize> Field for [T; N] {
 /// A count, and that many items.
 impl<T: Field> Field for Vec<T> {
     fn read(reader: &mut Reader) -> Result<Self> {
-        reader.counted(T::read)
+        let count = reader.unsigned()?;
+        T::read_many(reader, count as usize)
     }
 
     fn write(&self, writer: &mut Writer) {

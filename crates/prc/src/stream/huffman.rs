@@ -10,6 +10,8 @@ use super::bits_for;
 /// Codes up to this long are found in one step.
 const QUICK_BITS: u32 = 12;
 const LONGEST_CODE: u32 = 32;
+/// The bits that one look ahead gives.
+const SURE_BITS: u32 = 56;
 
 struct LowBits<'a> {
     bytes: &'a [u8],
@@ -29,6 +31,7 @@ impl LowBits<'_> {
         u64::from_le_bytes(word) >> (self.position % 8)
     }
 
+    #[inline(always)]
     fn take(&mut self, width: u32) -> Result<u32> {
         if width > 32 {
             return Err(invalid!("a Huffman table has a field of {width} bits"));
@@ -47,7 +50,7 @@ impl LowBits<'_> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Leaf {
     /// The code, moved to the top of the word.
     code: u32,
@@ -58,14 +61,14 @@ struct Leaf {
 fn read_leaves(bits: &mut LowBits, width: u32) -> Result<Vec<Leaf>> {
     let count = bits.take(width + 1)?;
     let length_width = bits.take(8)?;
-    (0..count)
-        .map(|_| {
-            let value = bits.take(width)? as u16;
-            let length = bits.take(length_width)?;
-            let code = u64::from(bits.take(length)?) << (LONGEST_CODE - length);
-            Ok(Leaf { code: code as u32, length: length as u8, value })
-        })
-        .collect()
+    let mut leaves = Vec::with_capacity(count.min(1024) as usize);
+    for _ in 0..count {
+        let value = bits.take(width)? as u16;
+        let length = bits.take(length_width)?;
+        let code = u64::from(bits.take(length)?) << (LONGEST_CODE - length);
+        leaves.push(Leaf { code: code as u32, length: length as u8, value });
+    }
+    Ok(leaves)
 }
 
 /// Decodes the words of an array whose values have `width` bits, at most 16.
@@ -88,6 +91,9 @@ pub(super) fn decode<T: Copy>(
         return bits.check_end().map(|()| values);
     }
 
+    let shortest = leaves.iter().filter(|leaf| leaf.length > 0).min_by_key(|leaf| leaf.length);
+    let shortest = shortest.copied().unwrap_or_default();
+
     // A table larger than the array would cost more than it saves.
     let longest = leaves.iter().map(|leaf| leaf.length).max().unwrap_or(0);
     let quick_bits = u32::from(longest).min(QUICK_BITS).min(bits_for(count as u32) + 1);
@@ -95,25 +101,46 @@ pub(super) fn decode<T: Copy>(
     leaves.retain(|leaf| {
         let is_short = u32::from(leaf.length) <= quick_bits;
         if is_short {
-            let entries = quick[leaf.code.reverse_bits() as usize..].iter_mut();
-            entries.step_by(1 << leaf.length).for_each(|entry| *entry = (leaf.value, leaf.length));
+            let mut place = leaf.code.reverse_bits() as usize;
+            while let Some(entry) = quick.get_mut(place) {
+                (*entry, place) = ((leaf.value, leaf.length), place + (1 << leaf.length));
+            }
         }
         !is_short
     });
     leaves.sort_unstable();
 
-    let (mut ahead, mut available) = (0, 0);
-    for _ in 0..count {
-        if available < u32::from(longest) {
-            (ahead, available) = (bits.peek(), 57);
+    // Padding, and the faces of neighbouring triangles, are long runs of the commonest value.
+    let Leaf { code, length, value: commonest } = shortest;
+    let code = u64::from(code.reverse_bits());
+    let repeats = SURE_BITS.checked_div(length.into()).unwrap_or(0) as usize;
+    let run_bits = repeats * usize::from(length);
+    let run = (0..repeats).fold(0, |run, _| run << length | code);
+
+    values.resize(count, narrow(commonest));
+    let (mut rest, mask) = (&mut values[..], quick.len() - 1);
+    let at_once = (SURE_BITS / quick_bits.max(1)) as usize;
+    while !rest.is_empty() {
+        let mut ahead = bits.peek();
+        let mut done = 0;
+        if ahead & ((1 << run_bits) - 1) == run && (1..=rest.len()).contains(&repeats) {
+            (done, bits.position) = (repeats, bits.position + run_bits);
+        } else {
+            for slot in rest.iter_mut().take(at_once) {
+                let (value, length) = quick[ahead as usize & mask];
+                done += 1;
+                if length == 0 {
+                    let leaf = find_long(&leaves, (bits.peek() as u32).reverse_bits())?;
+                    *slot = narrow(leaf.value);
+                    bits.position += usize::from(leaf.length);
+                    break;
+                }
+                *slot = narrow(value);
+                ahead >>= length;
+                bits.position += usize::from(length);
+            }
         }
-        let (mut value, mut length) = quick[ahead as usize & (quick.len() - 1)];
-        if length == 0 {
-            Leaf { value, length, .. } = find_long(&leaves, (ahead as u32).reverse_bits())?;
-        }
-        values.push(narrow(value));
-        (ahead, available) = (ahead >> length, available - u32::from(length));
-        bits.position += usize::from(length);
+        rest = &mut rest[done..];
     }
     bits.check_end().map(|()| values)
 }

@@ -6,6 +6,7 @@ mod double_codes;
 mod field;
 mod huffman;
 mod reader;
+mod widths;
 mod writer;
 
 pub(crate) use field::{Field, Tagged, choice, entity, record};

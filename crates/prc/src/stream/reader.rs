@@ -1,6 +1,6 @@
 //! Reading the numbers and strings of one section.
 
-use facetry_base::{BitReader, Error, ErrorKind, Job, Place, Result};
+use facetry_base::{BitReader, Error, ErrorKind, Job, Place, Result, cpu};
 
 use super::Field;
 use crate::geometry::record::Entities;
@@ -8,6 +8,15 @@ use crate::record::{Graphics, Name, Schema};
 
 /// Records are read by recursion, and this many levels fit on any thread's stack.
 const DEEPEST_RECURSION: usize = 128;
+
+const BITS_OF_BYTE: [[bool; 8]; 256] = {
+    let (mut table, mut place) = ([[false; 8]; 256], 0);
+    while place < 256 * 8 {
+        table[place / 8][place % 8] = (place / 8) & (0x80 >> (place % 8)) != 0;
+        place += 1;
+    }
+    table
+};
 
 /// A section being read, with the state that its records share.
 pub(crate) struct Reader<'a> {
@@ -65,19 +74,20 @@ impl<'a> Reader<'a> {
         Ok(self.bits.bits(8)? as u8)
     }
 
-    /// The value and the byte count of the next UnsignedInteger (10.10).
-    #[inline]
+    /// The value, and nine bits for each byte, of the next UnsignedInteger (10.10).
+    #[inline(always)]
     fn peek_bytes(&self) -> Result<(u32, u32)> {
-        let (mut ahead, mut value, mut count) = (self.bits.peek(), 0, 0);
-        while ahead >> 63 != 0 {
-            if count == 4 {
-                return Err(self.error("an integer has more than four bytes"));
-            }
-            value |= u32::from((ahead >> 55) as u8) << (8 * count);
-            ahead <<= 9;
-            count += 1;
+        /// The bits that say whether another byte follows.
+        const GOES_ON: u64 = 1 << 63 | 1 << 54 | 1 << 45 | 1 << 36 | 1 << 27;
+        let ahead = self.bits.peek();
+        let ends = !ahead & GOES_ON;
+        if ends == 0 {
+            return Err(self.error("an integer has more than four bytes"));
         }
-        Ok((value, count))
+        let length = ends.leading_zeros();
+        let bytes =
+            [(ahead >> 55) as u8, (ahead >> 46) as u8, (ahead >> 37) as u8, (ahead >> 28) as u8];
+        Ok((u32::from_le_bytes(bytes) & ((1u64 << (length / 9 * 8)) - 1) as u32, length))
     }
 
     /// The next UnsignedInteger, such as a type, without taking it.
@@ -85,18 +95,18 @@ impl<'a> Reader<'a> {
         Ok(self.peek_bytes()?.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unsigned(&mut self) -> Result<u32> {
-        let (value, count) = self.peek_bytes()?;
-        self.bits.skip(9 * count as usize + 1)?;
+        let (value, length) = self.peek_bytes()?;
+        self.bits.skip(length as usize + 1)?;
         Ok(value)
     }
 
     #[inline]
     pub(crate) fn integer(&mut self) -> Result<i32> {
-        let (value, count) = self.peek_bytes()?;
-        self.bits.skip(9 * count as usize + 1)?;
-        let unused = (32 - 8 * count) % 32;
+        let (value, length) = self.peek_bytes()?;
+        self.bits.skip(length as usize + 1)?;
+        let unused = (32 - length / 9 * 8) % 32;
         Ok((value << unused) as i32 >> unused)
     }
 
@@ -161,6 +171,32 @@ impl<'a> Reader<'a> {
         Ok(items)
     }
 
+    /// As [`repeat`](Self::repeat), for the long arrays of meshes.
+    #[inline(always)]
+    pub(super) fn numbers<T: Copy + Default>(
+        &mut self,
+        count: usize,
+        number: impl Fn(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if self.check_count(count, 1)? == 0 {
+            return Ok(Vec::new());
+        }
+        let mut numbers = self.job.vec(count)?;
+        cpu::tuned(
+            #[inline(always)]
+            || {
+                // A piece at a time, so that a damaged count touches little memory.
+                for start in (0..count).step_by(1024) {
+                    numbers.resize(count.min(start + 1024), T::default());
+                    for slot in &mut numbers[start..] {
+                        *slot = number(self)?;
+                    }
+                }
+                Ok(numbers)
+            },
+        )
+    }
+
     /// Reads a count, and that many items.
     #[inline]
     pub(crate) fn counted<T>(
@@ -193,10 +229,17 @@ impl<'a> Reader<'a> {
     /// Reads `count` Booleans.
     pub(crate) fn booleans(&mut self, count: usize) -> Result<Vec<bool>> {
         let mut flags = self.job.vec(self.check_count(count, 1)?)?;
-        while flags.len() < count {
-            let (ahead, taken) = (self.bits.peek(), (count - flags.len()).min(56));
-            flags.extend((0..taken).map(|bit| ahead << bit >> 63 != 0));
-            self.bits.skip(taken)?;
+        flags.resize(count, false);
+        for chunk in flags.chunks_mut(56) {
+            let ahead = self.bits.peek().to_be_bytes();
+            let (whole, rest) = chunk.as_chunks_mut::<8>();
+            for (eight, byte) in whole.iter_mut().zip(ahead) {
+                *eight = BITS_OF_BYTE[usize::from(byte)];
+            }
+            if !rest.is_empty() {
+                rest.copy_from_slice(&BITS_OF_BYTE[usize::from(ahead[whole.len()])][..rest.len()]);
+            }
+            self.bits.skip(chunk.len())?;
         }
         Ok(flags)
     }

@@ -68,6 +68,11 @@ impl Writer {
     /// A sign bit and `width - 1` bits of magnitude (10.12).
     #[inline]
     pub(crate) fn signed_bits(&mut self, value: i32, width: u32) {
+        if width < 32 {
+            return self
+                .bits
+                .bits(u32::from(value < 0) << (width - 1) | value.unsigned_abs(), width);
+        }
         self.boolean(value < 0);
         self.bits.bits(value.unsigned_abs(), width - 1);
     }
