@@ -58,7 +58,7 @@ def models() -> list[Model]:
 def reading(all_models: list[Model], glb: Path) -> None:
     ours, theirs, failed, ratios, memories = 0.0, 0.0, 0, [], []
     for model in all_models:
-        cpu = time_command(convert(model.path, glb), runs=3).cpu
+        cpu = time_command(convert(model.path, glb), runs=3, output=glb).cpu
         allowed = 3 * glb.stat().st_size + 50 * MEGABYTE
         memories.append((peak_memory(convert(model.path, glb)) / allowed, model.path.name))
         peer = nanoprc.measure(model.path)
@@ -70,7 +70,8 @@ def reading(all_models: list[Model], glb: Path) -> None:
         if model.triangles > LARGE and peer["triangles"] >= model.triangles:
             ratios.append((peer["seconds"] / cpu, model.path.name))
     many = corpus("prc") / MANY_MESHES
-    one, two = (time_command(convert(many, glb, threads=count), runs=9).wall for count in (1, 2))
+    commands = (convert(many, glb, threads=count) for count in (1, 2))
+    one, two = (time_command(command, runs=9, output=glb).wall for command in commands)
     rows = [
         ["files that nanoPRC reads", f"{len(all_models) - failed} of {len(all_models)}"],
         ["CPU time for those: to GLB, nanoPRC's decoding", f"{ours:.2f} s, {theirs:.1f} s"],

@@ -14,6 +14,7 @@ mod mesh;
 mod picture;
 mod read;
 pub mod record;
+mod schedule;
 mod stream;
 mod to_scene;
 mod write;

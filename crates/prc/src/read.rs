@@ -6,10 +6,10 @@ use bytes::Bytes;
 use facetry_base::{
     ByteOrder, Cursor, Error, ErrorKind, Job, Limits, Report, Result, ResultExt, compress, invalid,
 };
-use rayon::prelude::*;
 
 use crate::file::{File, Header, MAGIC, Structure};
 use crate::record::{Blob, Model, Schema, UniqueId};
+use crate::schedule::largest_first;
 use crate::stream::Reader;
 
 /// The header, globals, tree, tessellation, geometry and extra geometry.
@@ -61,17 +61,18 @@ fn read_container(bytes: &Bytes, job: &Job, report: &mut Report) -> Result<File>
     job.begin("reading", table.structures.len() as u64);
     // Only the first failure is told, so nothing after it is worth reading.
     let first_failed = AtomicUsize::new(usize::MAX);
-    let read_one = |(index, entry)| {
+    let read_one = |index| {
         if first_failed.load(Ordering::Relaxed) < index {
             return Default::default();
         }
-        let (structure, findings) = source.structure(entry, header);
+        let (structure, findings) = source.structure(&table.structures[index], header);
         if !findings.errors.is_empty() && !job.keep_going() {
             first_failed.fetch_min(index, Ordering::Relaxed);
         }
         (structure, findings)
     };
-    let structures: Vec<_> = table.structures.par_iter().enumerate().map(read_one).collect();
+    let size = |entry: &Entry| entry.offsets[4].saturating_sub(entry.offsets[1]) as usize;
+    let structures = largest_first(table.structures.iter().map(size), read_one);
     let count = structures.len();
     for (index, (structure, findings)) in structures.into_iter().enumerate() {
         file.structures.push(structure);

@@ -6,12 +6,12 @@ use facetry_base::{Job, Report, Result, ResultExt};
 use facetry_scene::{MeshId, Scene};
 use foldhash::HashMap;
 use glam::{DAffine2, Vec2};
-use rayon::prelude::*;
 
 use super::scope::Target;
 use crate::links::Links;
 use crate::mesh::{self, Decoded, Paint};
-use crate::record::{BodyId, Item};
+use crate::record::{BodyId, Item, Tessellation};
+use crate::schedule::largest_first;
 
 /// The place of a tessellation: its file structure, and its place there.
 pub(super) type TessellationId = (usize, usize);
@@ -37,19 +37,25 @@ impl Meshes {
     pub(super) fn decode(links: &Links, job: &Job) -> Self {
         let structures = &links.file.structures;
         let apart = faces_with_other_looks(links);
-        let count: usize = structures.iter().map(|it| it.tessellations.items.len()).sum();
-        job.begin("decoding", count as u64);
-        let decode_structure = |(structure, stored): (usize, &crate::Structure)| {
-            let items = stored.tessellations.items.par_iter().with_max_len(4).enumerate();
-            let decode = |(index, tessellation)| {
-                let apart = apart.get(&(structure, index)).map_or(&[][..], |faces| faces);
-                let decoded = job.advance(1).and_then(|()| mesh::decode(tessellation, apart, job));
-                decoded.within(|| format!("file structure {}, tessellation {index}", structure + 1))
-            };
-            items.map(decode).collect()
+        let counts = || structures.iter().map(|it| it.tessellations.items.len());
+        let ids = |(structure, count)| (0..count).map(move |index| (structure, index));
+        let ids: Vec<TessellationId> = counts().enumerate().flat_map(ids).collect();
+        let stored = |id: TessellationId| &structures[id.0].tessellations.items[id.1];
+        let size = |&id| match stored(id) {
+            Tessellation::Plain(mesh) => mesh.indices.len() / 12,
+            Tessellation::Compressed(mesh) => mesh.triangle_faces.len(),
+            _ => 0,
         };
-        let decoded = structures.par_iter().with_max_len(1).enumerate().map(decode_structure);
-        Self { decoded: decoded.collect(), placed: HashMap::default() }
+        job.begin("decoding", ids.len() as u64);
+        let decode = |place: usize| {
+            let id = ids[place];
+            let apart = apart.get(&id).map_or(&[][..], |faces| faces);
+            let decoded = job.advance(1).and_then(|()| mesh::decode(stored(id), apart, job));
+            decoded.within(|| format!("file structure {}, tessellation {}", id.0 + 1, id.1))
+        };
+        let mut all = largest_first(ids.iter().map(size), decode).into_iter();
+        let decoded = counts().map(|count| all.by_ref().take(count).collect()).collect();
+        Self { decoded, placed: HashMap::default() }
     }
 
     /// The paint of each piece. What is wrong with the tessellation is said the first time.
