@@ -1,11 +1,12 @@
 //! The triangle meshes that become one tessellation, welded at equal positions.
 
-use std::hash::Hash;
+use std::hash::BuildHasher;
 
 use facetry_scene::{Color, Mesh};
-use foldhash::{HashMap, HashMapExt};
+use foldhash::fast::RandomState;
 use glam::DVec3;
 
+use crate::mesh::compressed::seams::all_cancel;
 use crate::mesh::crease;
 use crate::record::Index;
 
@@ -30,22 +31,66 @@ pub(super) struct FaceInfo {
     pub(super) has_colors: bool,
 }
 
-/// Gives equal keys one number, counted from 0 in the order first met.
-pub(super) struct Numbering<K>(HashMap<K, u32>);
+/// A normal for each corner, or for none.
+#[derive(Default)]
+pub(super) struct Normals {
+    pub(super) values: Vec<[f32; 3]>,
+    /// By corner: a place in `values`.
+    pub(super) corners: Vec<u32>,
+}
 
-impl<K: Hash + Eq> Numbering<K> {
-    pub(super) fn with_capacity(count: usize) -> Self {
-        Self(HashMap::with_capacity(count))
+impl Normals {
+    /// Smooth up to a crease angle, and zero where no triangle has an area.
+    pub(super) fn calculated(positions: &[[f32; 3]], points: &[u32], degrees: f64) -> Self {
+        let mut corners = points.to_vec();
+        Self { values: crease::vertices(positions, &mut corners, degrees).values, corners }
     }
 
-    /// The number of a key. `on_new` runs if it is new.
+    pub(super) fn is_empty(&self) -> bool {
+        self.corners.is_empty()
+    }
+
     #[inline]
-    pub(super) fn of(&mut self, key: K, on_new: impl FnOnce()) -> u32 {
-        let next = self.0.len() as u32;
-        *self.0.entry(key).or_insert_with(|| {
-            on_new();
-            next
-        })
+    pub(super) fn at(&self, corner: usize) -> [f32; 3] {
+        self.values[self.corners[corner] as usize]
+    }
+
+    fn append(&mut self, values: &[[f32; 3]], corners: &[u32]) {
+        let before = self.values.len() as u32;
+        self.values.extend_from_slice(values);
+        self.corners.extend(corners.iter().map(|place| before + place));
+    }
+}
+
+/// Finds places among those met before. It holds only their numbers, since a map from places would
+/// be eight times as large, and spend its time waiting for memory.
+struct Welder {
+    slots: Vec<u32>,
+    hasher: RandomState,
+}
+
+impl Welder {
+    fn for_at_most(places: usize) -> Self {
+        Self { slots: vec![u32::MAX; 2 * places + 1], hasher: RandomState::default() }
+    }
+
+    /// The number of a place, which is added if it is new.
+    #[inline]
+    fn number(&mut self, place: DVec3, places: &mut Vec<DVec3>) -> u32 {
+        // Adding 0.0 makes -0.0 and 0.0 one position.
+        let place = place + 0.0;
+        let bits = |place: DVec3| (place.x.to_bits(), place.y.to_bits(), place.z.to_bits());
+        let hash = u128::from(self.hasher.hash_one(bits(place)));
+        let mut slot = ((hash * self.slots.len() as u128) >> 64) as usize;
+        while let Some(&other) = places.get(self.slots[slot] as usize) {
+            if bits(other) == bits(place) {
+                return self.slots[slot];
+            }
+            slot = slot.checked_sub(1).unwrap_or(self.slots.len() - 1);
+        }
+        self.slots[slot] = places.len() as u32;
+        places.push(place);
+        self.slots[slot]
     }
 }
 
@@ -55,8 +100,8 @@ pub(super) struct Batch {
     pub(super) places: Vec<DVec3>,
     /// By corner.
     pub(super) points: Vec<u32>,
-    /// By corner; empty if no member has normals.
-    pub(super) normals: Vec<[f32; 3]>,
+    /// Empty if no member has normals.
+    pub(super) normals: Normals,
     /// By corner.
     pub(super) uvs: Vec<[f32; 2]>,
     /// By corner.
@@ -72,22 +117,20 @@ impl Batch {
         let any = |has: fn(&Mesh) -> bool| members.iter().any(|member| has(member.mesh));
         let has_normals = any(|mesh| !mesh.normals.is_empty());
         let (has_uvs, has_colors) = (any(|it| !it.uvs.is_empty()), any(|it| !it.colors.is_empty()));
-        let mut numbering =
-            Numbering::with_capacity(members.iter().map(|it| it.mesh.positions.len()).sum());
+        let vertex_count = members.iter().map(|it| it.mesh.positions.len()).sum();
+        let mut welder = Welder::for_at_most(vertex_count);
+        batch.places.reserve_exact(vertex_count);
         for &Member { mesh, tint, .. } in members {
-            let weld = |vertex| {
-                // Adding 0.0 makes -0.0 and 0.0 one position.
-                let place = mesh.point(vertex).map(|x| x + 0.0);
-                numbering.of(place.map(f64::to_bits), || batch.places.push(place.into()))
-            };
+            let weld = |vertex| welder.number(mesh.point(vertex).into(), &mut batch.places);
             let points: Vec<u32> = (0..mesh.positions.len() as u32).map(weld).collect();
             let vertices = || mesh.indices.iter().map(|&vertex| vertex as usize);
             let first_corner = batch.points.len();
             batch.points.extend(vertices().map(|vertex| points[vertex]));
             if !mesh.normals.is_empty() {
-                batch.normals.extend(vertices().map(|vertex| mesh.normals[vertex]));
+                batch.normals.append(&mesh.normals, &mesh.indices);
             } else if has_normals {
-                batch.normals.extend(batch.crease_normals(first_corner, DEFAULT_CREASE));
+                let calculated = batch.crease_normals(first_corner, DEFAULT_CREASE);
+                batch.normals.append(&calculated.values, &calculated.corners);
             }
             if has_uvs {
                 batch
@@ -134,9 +177,14 @@ impl Batch {
     }
 
     /// Normals by the crease angle, for the corners from one on.
-    pub(super) fn crease_normals(&self, first_corner: usize, degrees: f64) -> Vec<[f32; 3]> {
-        let mut normals = crease::normals(&self.offsets(), &self.points[first_corner..], degrees);
-        normals.iter_mut().filter(|normal| **normal == [0.0; 3]).for_each(|normal| normal[2] = 1.0);
+    pub(super) fn crease_normals(&self, first_corner: usize, degrees: f64) -> Normals {
+        let mut normals =
+            Normals::calculated(&self.offsets(), &self.points[first_corner..], degrees);
+        normals
+            .values
+            .iter_mut()
+            .filter(|normal| **normal == [0.0; 3])
+            .for_each(|normal| normal[2] = 1.0);
         normals
     }
 
@@ -147,15 +195,8 @@ impl Batch {
         triangles.map(|[a, b, c]| a.dot(b.cross(c))).sum::<f64>() < 0.0 && self.is_closed()
     }
 
-    /// Whether every edge has an opposite: a hash of each then cancels that of the other.
     pub(super) fn is_closed(&self) -> bool {
-        let hash = |from: u32, to: u32| {
-            let mixed = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
-        };
-        let edges =
-            self.points.as_chunks().0.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
-        edges.fold(0u64, |sum, (a, b)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a))) == 0
+        all_cancel(self.points.as_chunks().0.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]))
     }
 }
 

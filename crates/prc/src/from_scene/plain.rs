@@ -1,10 +1,38 @@
 //! Plain meshes and wires, which keep every number.
 
+use std::hash::Hash;
+
 use facetry_scene::Mesh;
+use foldhash::{HashMap, HashMapExt};
 use glam::DVec3;
 
-use super::batch::{Batch, DEFAULT_CREASE, Member, Numbering, tinted};
+use super::batch::{Batch, DEFAULT_CREASE, Member, tinted};
 use crate::record::{Face, Graphics, Index, PlainMesh, VertexColors, WireTessellation};
+
+const NONE: u32 = u32::MAX;
+
+/// Where values were stored lately. Older ones are stored again, so that this stays in the cache.
+struct Recent<K>(HashMap<K, u32>);
+
+impl<K: Hash + Eq> Recent<K> {
+    const MOST: usize = 28_000;
+
+    fn for_about(count: usize) -> Self {
+        Self(HashMap::with_capacity(count.min(Self::MOST)))
+    }
+
+    /// Where the numbers with a key start in `stored`.
+    #[inline]
+    fn start(&mut self, key: K, numbers: &[f32], stored: &mut Vec<f64>) -> u32 {
+        if self.0.len() == Self::MOST {
+            self.0.clear();
+        }
+        *self.0.entry(key).or_insert_with(|| {
+            stored.extend(numbers.iter().copied().map(f64::from));
+            (stored.len() - numbers.len()) as u32
+        })
+    }
+}
 
 fn vertex_colors(colors: Vec<[u8; 4]>) -> VertexColors {
     let is_rgba = colors.iter().any(|color| color[3] != u8::MAX);
@@ -21,9 +49,12 @@ pub(super) fn mesh(batch: &Batch, mut triangles: Vec<u32>, places: &[DVec3]) -> 
         &batch.normals
     };
     let mut mesh = PlainMesh { has_faces: true, ..PlainMesh::default() };
-    let mut point_starts = vec![u32::MAX; places.len()];
-    let mut normal_numbers = Numbering::with_capacity(triangles.len() / 2);
-    let mut uv_numbers = Numbering::with_capacity(0);
+    mesh.indices.reserve_exact(triangles.len() * if batch.uvs.is_empty() { 6 } else { 9 });
+    mesh.coordinates.values.reserve_exact(3 * places.len().min(3 * triangles.len()));
+    let mut point_starts = vec![NONE; places.len()];
+    let mut normal_starts = vec![NONE; normals.values.len()];
+    let mut recent_normals = Recent::for_about(normals.values.len());
+    let mut recent_uvs = Recent::for_about(batch.uvs.len() / 6);
     triangles.sort_by_key(|&triangle| batch.faces[triangle as usize]);
     let face_of = |triangle: &u32| batch.faces[*triangle as usize];
 
@@ -43,16 +74,20 @@ pub(super) fn mesh(batch: &Batch, mut triangles: Vec<u32>, places: &[DVec3]) -> 
             ..Face::default()
         });
         for corner in corners() {
-            let normal = normals[corner];
-            let add = || mesh.normals.extend(normal.map(f64::from));
-            mesh.indices.push(3 * normal_numbers.of(normal.map(f32::to_bits), add));
+            let start = &mut normal_starts[normals.corners[corner] as usize];
+            if *start == NONE {
+                let normal @ [x, y, z] = normals.at(corner);
+                let key = (x.to_bits(), y.to_bits(), z.to_bits());
+                *start = recent_normals.start(key, &normal, &mut mesh.normals);
+            }
+            mesh.indices.push(*start);
             if info.has_uvs {
-                let uv = batch.uvs[corner];
-                let add = || mesh.texture_coordinates.extend(uv.map(f64::from));
-                mesh.indices.push(2 * uv_numbers.of(uv.map(f32::to_bits), add));
+                let uv @ [u, v] = batch.uvs[corner];
+                let key = (u.to_bits(), v.to_bits());
+                mesh.indices.push(recent_uvs.start(key, &uv, &mut mesh.texture_coordinates));
             }
             let point = batch.points[corner] as usize;
-            if point_starts[point] == u32::MAX {
+            if point_starts[point] == NONE {
                 point_starts[point] = mesh.coordinates.values.len() as u32;
                 mesh.coordinates.values.extend(places[point].to_array());
             }

@@ -4,6 +4,7 @@ pub(crate) mod compressed;
 pub(crate) mod crease;
 mod plain;
 mod soup;
+mod variants;
 mod wire;
 
 use facetry_base::{Job, Result};

@@ -1,30 +1,28 @@
-//! Triangles whose corners index several arrays, and welding them into one vertex each.
+//! The triangles of a tessellation, and making a mesh of those with each paint.
 
 use std::mem::take;
+use std::ops::Range;
 
 use facetry_scene::{Mesh, Primitive};
 use foldhash::HashMap;
-use glam::Vec3;
 
+use super::variants::Variants;
 use super::{Paint, Piece, crease, to_color};
 
 const NONE: u32 = u32::MAX;
 
-/// How many vertices of one point are compared before another is simply added.
-const LONGEST_SEARCH: usize = 12;
-
-/// Triangles as PRC has them. Arrays by corner are empty, or have three entries for each triangle.
+/// Triangles as PRC has them.
 #[derive(Default)]
 pub(crate) struct Soup {
     pub(super) origin: [f64; 3],
+    /// By point.
     pub(super) positions: Vec<[f32; 3]>,
-    /// By corner, and all in range.
-    pub(super) points: Vec<u32>,
-    /// By corner.
-    pub(super) normals: Vec<[f32; 3]>,
-    /// By corner.
+    pub(super) normals: Variants<[f32; 3]>,
+    /// For each corner, its vertex in `normals`; or its point, until those are calculated.
+    pub(super) corners: Vec<u32>,
+    /// By corner, as far as any has them.
     pub(super) uvs: Vec<[f32; 2]>,
-    /// By corner.
+    /// By corner, as far as any has them.
     pub(super) colors: Vec<[u8; 4]>,
     /// By triangle.
     pub(super) faces: Vec<u32>,
@@ -38,42 +36,20 @@ impl Soup {
         (self.origin, self.positions) = (mesh.origin, mesh.positions);
     }
 
-    /// Gives the next triangle, whose corners are added apart, its face and paint.
+    /// Gives the next `count` triangles a paint.
     #[inline]
-    pub(super) fn add_triangle(&mut self, face: u32, paint: Paint) {
+    pub(super) fn paint(&mut self, count: usize, paint: Paint) {
         match self.runs.last_mut() {
-            Some((end, last)) if *last == paint => *end += 1,
-            _ => self.runs.push((self.faces.len() as u32 + 1, paint)),
-        }
-        self.faces.push(face);
-    }
-
-    /// Turns a closed mesh that is inside out, as writers of simulation results leave them.
-    pub(super) fn turn_outward(&mut self) {
-        let corners =
-            |points: &[u32; 3]| points.map(|at| Vec3::from(self.positions[at as usize]).as_dvec3());
-        let triangles = self.points.as_chunks().0.iter().map(corners);
-        if triangles.map(|[a, b, c]| a.dot(b.cross(c))).sum::<f64>() >= 0.0 {
-            return;
-        }
-        let whole =
-            Mesh::new(Primitive::Triangles, take(&mut self.positions), take(&mut self.points));
-        // Two sheets back to back are closed too, and rounding gives them any sign.
-        let is_inside_out =
-            whole.volume().is_some_and(|it| it < -1e-9 * whole.bounds().diagonal().powi(3));
-        (self.positions, self.points) = (whole.positions, whole.indices);
-        if is_inside_out {
-            fn turn<T>(by_corner: &mut [T]) {
-                by_corner.chunks_exact_mut(3).for_each(|corners| corners.swap(1, 2));
+            Some((end, last)) if *last == paint => *end += count as u32,
+            last => {
+                let start = last.map_or(0, |run| run.0);
+                self.runs.push((start + count as u32, paint));
             }
-            turn(&mut self.points);
-            turn(&mut self.uvs);
-            turn(&mut self.colors);
         }
     }
 
     pub(super) fn calculate_normals(&mut self, crease_degrees: f64) {
-        self.normals = crease::normals(&self.positions, &self.points, crease_degrees);
+        self.normals = crease::vertices(&self.positions, &mut self.corners, crease_degrees);
     }
 
     /// Gives the triangles of some faces a paint of their own.
@@ -88,12 +64,9 @@ impl Soup {
         }
     }
 
-    /// One mesh for each paint, in the order first met.
-    pub(super) fn into_pieces(mut self, apart: &[u32]) -> Vec<Piece> {
-        if !apart.is_empty() {
-            self.set_apart(apart);
-        }
-        let mut groups: Vec<(Paint, Vec<std::ops::Range<usize>>)> = Vec::new();
+    /// The triangles of each paint, in the order first met.
+    fn groups(&self) -> Vec<(Paint, Vec<Range<usize>>)> {
+        let mut groups: Vec<(Paint, Vec<Range<usize>>)> = Vec::new();
         let (mut places, mut place, mut start) = (HashMap::default(), 0, 0);
         for &(end, paint) in &self.runs {
             if groups.get(place).is_none_or(|group| group.0 != paint) {
@@ -108,57 +81,93 @@ impl Soup {
             }
             start = end as usize;
         }
-        let mut newest = vec![NONE; self.positions.len()];
-        let piece = |(paint, ranges): (Paint, Vec<_>)| Piece {
-            paint,
-            mesh: self.weld(paint, &ranges, &mut newest),
+        groups
+    }
+
+    /// One mesh for each paint.
+    pub(super) fn into_pieces(mut self, apart: &[u32]) -> Vec<Piece> {
+        if !apart.is_empty() {
+            self.set_apart(apart);
+        }
+        let (groups, has_no_spare_points) = (self.groups(), self.normals.uses_all_points());
+        let whole = self.into_mesh();
+        let finished = |paint, mut mesh: Mesh| {
+            mesh.normalize_normals();
+            Piece { paint, mesh }
+        };
+        if let ([(paint, _)], true) = (&groups[..], has_no_spare_points) {
+            return vec![finished(*paint, whole)];
+        }
+        let mut numbers = vec![NONE; whole.positions.len()];
+        let piece = |(paint, ranges): (Paint, Vec<_>)| {
+            finished(paint, part_of(&whole, paint, &ranges, &mut numbers))
         };
         groups.into_iter().map(piece).collect()
     }
 
-    /// `newest` is each point's last vertex. It comes in and goes out filled with `NONE`.
-    fn weld(&self, paint: Paint, ranges: &[std::ops::Range<usize>], newest: &mut [u32]) -> Mesh {
-        let triangles: usize = ranges.iter().map(ExactSizeIterator::len).sum();
-        let mut mesh = Mesh::default();
-        mesh.indices.reserve_exact(3 * triangles);
-        mesh.faces.reserve_exact(triangles);
-        // For each vertex: the corner that made it, and the point's vertex before it.
-        let mut vertices: Vec<(u32, u32)> = Vec::with_capacity(triangles + 2);
-        let are_equal = |a: usize, b: usize| {
-            self.normals[a] == self.normals[b]
-                && (!paint.has_uvs || self.uvs[a] == self.uvs[b])
-                && (!paint.has_colors || self.colors[a] == self.colors[b])
-        };
-        for range in ranges {
-            mesh.faces.extend_from_slice(&self.faces[range.clone()]);
-            for corner in 3 * range.start..3 * range.end {
-                let newest = &mut newest[self.points[corner] as usize];
-                let (mut vertex, mut tried) = (*newest, 0);
-                while vertex != NONE && !are_equal(vertices[vertex as usize].0 as usize, corner) {
-                    tried += 1;
-                    vertex =
-                        if tried < LONGEST_SEARCH { vertices[vertex as usize].1 } else { NONE };
-                }
-                if vertex == NONE {
-                    vertex = vertices.len() as u32;
-                    vertices.push((corner as u32, std::mem::replace(newest, vertex)));
-                }
-                mesh.indices.push(vertex);
+    fn into_mesh(mut self) -> Mesh {
+        self.normals.spread(&mut self.positions);
+        let mut mesh = Mesh::new(Primitive::Triangles, self.positions, self.corners);
+        (mesh.origin, mesh.faces, mesh.normals) = (self.origin, self.faces, self.normals.values);
+        if self.runs.iter().any(|run| run.1.has_uvs) {
+            for value in self.uvs.as_flattened_mut() {
+                *value = if value.is_finite() { *value } else { 0.0 };
             }
+            mesh.uvs = split_vertices(&mut mesh, &self.uvs);
         }
-        let corners = || vertices.iter().map(|vertex| vertex.0 as usize);
-        corners().for_each(|corner| newest[self.points[corner] as usize] = NONE);
-        mesh.origin = self.origin;
-        mesh.positions = corners().map(|at| self.positions[self.points[at] as usize]).collect();
-        mesh.normals = corners().map(|corner| self.normals[corner]).collect();
-        if paint.has_uvs {
-            let finite = |value: f32| if value.is_finite() { value } else { 0.0 };
-            mesh.uvs = corners().map(|corner| self.uvs[corner].map(finite)).collect();
+        if self.runs.iter().any(|run| run.1.has_colors) {
+            let colors = split_vertices(&mut mesh, &self.colors);
+            mesh.colors = colors.into_iter().map(to_color).collect();
         }
-        if paint.has_colors {
-            mesh.colors = corners().map(|corner| to_color(self.colors[corner])).collect();
-        }
-        mesh.normalize_normals();
+        mesh.normals.shrink_to_fit();
         mesh
     }
+}
+
+/// Gives corners with different values different vertices, and returns the values by vertex.
+fn split_vertices<T: Copy + Default + PartialEq>(mesh: &mut Mesh, by_corner: &[T]) -> Vec<T> {
+    let mut variants = Variants::new(mesh.positions.len(), mesh.positions.len());
+    for (vertex, &value) in mesh.indices.iter_mut().zip(by_corner) {
+        *vertex = variants.of(*vertex, value);
+    }
+    variants.spread(&mut mesh.positions);
+    variants.spread(&mut mesh.normals);
+    variants.spread(&mut mesh.uvs);
+    variants.values
+}
+
+/// Some triangles as a mesh. `numbers` is by vertex, and comes in and goes out filled with `NONE`.
+fn part_of(whole: &Mesh, paint: Paint, ranges: &[Range<usize>], numbers: &mut [u32]) -> Mesh {
+    fn gather<T: Copy>(values: &[T], vertices: &[u32]) -> Vec<T> {
+        vertices.iter().map(|&vertex| values[vertex as usize]).collect()
+    }
+    let triangles: usize = ranges.iter().map(ExactSizeIterator::len).sum();
+    let mut mesh = Mesh::default();
+    mesh.indices.reserve_exact(3 * triangles);
+    mesh.faces.reserve_exact(triangles);
+    for range in ranges {
+        mesh.faces.extend_from_slice(&whole.faces[range.clone()]);
+        mesh.indices.extend_from_slice(&whole.indices[3 * range.start..3 * range.end]);
+    }
+    let (mut vertices, mut count) = (vec![0; numbers.len().min(3 * triangles) + 1], 0);
+    for index in &mut mesh.indices {
+        // Without a branch, since no processor can guess which vertices are new.
+        let number = &mut numbers[*index as usize];
+        *number = count.min(*number);
+        vertices[count as usize] = *index;
+        *index = *number;
+        count += u32::from(*number == count);
+    }
+    vertices.truncate(count as usize);
+    vertices.iter().for_each(|&vertex| numbers[vertex as usize] = NONE);
+    mesh.origin = whole.origin;
+    mesh.positions = gather(&whole.positions, &vertices);
+    mesh.normals = gather(&whole.normals, &vertices);
+    if paint.has_uvs {
+        mesh.uvs = gather(&whole.uvs, &vertices);
+    }
+    if paint.has_colors {
+        mesh.colors = gather(&whole.colors, &vertices);
+    }
+    mesh
 }

@@ -1,10 +1,13 @@
 //! Real files, written again.
 
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use facetry_base::{Job, Report};
-use facetry_prc::record::Tessellation;
+use facetry_prc::record::{Item, Tessellation};
 use facetry_prc::{File, SceneOptions};
+use facetry_scene::Scene;
+use glam::DVec3;
 
 use crate::support::{file_of, offsets, read, section};
 
@@ -45,15 +48,68 @@ fn real_files_keep_their_records_and_their_bits() {
 
 /// A file of one structure that holds only some tessellations.
 fn holding(tessellations: Vec<Tessellation>) -> File {
-    let mut file = file_of(&facetry_scene::Scene::default(), None);
+    let mut file = file_of(&Scene::default(), None);
     file.model.roots.clear();
     file.structures[0].tree.occurrences.clear();
     file.structures[0].tessellations.items = tessellations;
     file
 }
 
+fn decoded(stored: Tessellation) -> Scene {
+    holding(vec![stored])
+        .to_scene(&SceneOptions::default(), &Job::default(), &mut Report::new())
+        .unwrap()
+}
+
+/// Whether a corner of the border has no other within `reach`, so that only more triangles could
+/// close it.
+fn has_lone_corner(scene: &Scene, reach: f64) -> bool {
+    let mut edges = HashMap::new();
+    for mesh in &scene.meshes {
+        for triangle in mesh.triangles() {
+            let [a, b, c] = triangle.map(|at| mesh.point(at).map(|x| (x + 0.0).to_bits()));
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                *edges.entry([from.min(to), from.max(to)]).or_insert(0) += from.cmp(&to) as i32;
+            }
+        }
+    }
+    let corners: HashSet<_> = edges.iter().filter(|it| *it.1 != 0).flat_map(|it| *it.0).collect();
+    let places: Vec<_> = corners.iter().map(|it| DVec3::from(it.map(f64::from_bits))).collect();
+    places.iter().any(|&a| places.iter().all(|&b| a == b || a.distance(b) > reach))
+}
+
 #[test]
-fn our_compressed_meshes_are_within_two_percent_of_the_producers_size_at_their_tolerances() {
+fn compressed_solids_are_closed_and_face_outward_unless_they_lack_triangles() {
+    let (mut closed, mut open) = (0, 0);
+    for path in real_files() {
+        for structure in read(std::fs::read(&path).unwrap()).structures {
+            let solids = structure.tree.items().filter_map(|item| match item {
+                Item::BrepModel(it) if it.is_closed => it.content.tessellation.get(),
+                Item::PolyBrepModel(it) if it.is_closed => it.content.tessellation.get(),
+                _ => None,
+            });
+            for index in solids.collect::<HashSet<_>>() {
+                let stored = &structure.tessellations.items[index];
+                let Tessellation::Compressed(mesh) = stored else { continue };
+                let (scene, name) = (decoded(stored.clone()), format!("{path:?}, mesh {index}"));
+                let measures = scene.measure(&Job::default()).unwrap();
+                if let Some(volume) = measures.volume {
+                    // Rounding gives either sign to a solid that is thinner than the tolerance.
+                    assert!(volume > -measures.area * mesh.tolerance, "{name}");
+                    closed += 1;
+                } else if stored.triangle_count() > 0 {
+                    assert!(has_lone_corner(&scene, 3.5 * mesh.tolerance), "{name}");
+                    open += 1;
+                }
+            }
+        }
+    }
+    println!("{closed} solids are closed, and {open} open");
+    assert!(closed >= 2 * open);
+}
+
+#[test]
+fn our_compressed_meshes_are_no_larger_than_the_producers_at_their_tolerances() {
     let size = |tessellations: Vec<Tessellation>| {
         let starts = offsets(&holding(tessellations).write().unwrap());
         starts[4] - starts[3]
@@ -65,16 +121,8 @@ fn our_compressed_meshes_are_within_two_percent_of_the_producers_size_at_their_t
         for (place, structure) in read(bytes).structures.into_iter().enumerate() {
             let encoded_again = |stored: Tessellation| {
                 let Tessellation::Compressed(mesh) = &stored else { return None };
-                let (tolerance, options) = (mesh.tolerance, SceneOptions::default());
-                let scene =
-                    holding(vec![stored]).to_scene(&options, &Job::default(), &mut Report::new());
-                Some(
-                    file_of(&scene.unwrap(), Some(tolerance))
-                        .structures
-                        .remove(0)
-                        .tessellations
-                        .items,
-                )
+                let mut file = file_of(&decoded(stored.clone()), Some(mesh.tolerance));
+                Some(file.structures.remove(0).tessellations.items)
             };
             // Only a section of nothing but compressed meshes has a size to compare with.
             let ours: Option<Vec<_>> =
@@ -86,5 +134,5 @@ fn our_compressed_meshes_are_within_two_percent_of_the_producers_size_at_their_t
         }
     }
     println!("our meshes take {our_total} bytes, the producers' {their_total}");
-    assert!(our_total * 100 <= their_total * 102);
+    assert!(our_total <= their_total);
 }

@@ -2,6 +2,7 @@
 
 use facetry_base::{Job, Limits, Report, Result, compress};
 use facetry_prc::SceneOptions;
+use facetry_prc::record::{CompressedNormals, Tessellation};
 use facetry_scene::{Node, Shape};
 
 use crate::support::{file_of, offsets, scene_of, section, torus};
@@ -43,6 +44,42 @@ fn a_cut_anywhere_is_an_error_with_a_place() {
         let error = triangles(&bytes[..length], false).unwrap_err().to_string();
         assert!(error.contains("byte "), "{error}");
     }
+}
+
+#[test]
+fn a_walk_that_goes_astray_gives_an_error_or_a_sound_mesh() {
+    let (mut sound, mut state) = (0, 1u32);
+    let mut below = |limit: usize| {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (state >> 8) as usize % limit
+    };
+    for round in 0..1500 {
+        let mut ring = torus(6, 4);
+        ring.uvs = ring.positions.iter().map(|it| [it[0], it[1]]).collect();
+        ring.normals.truncate(round % 2 * 24);
+        let mut file = file_of(&scene_of(ring), Some(0.01));
+        let Tessellation::Compressed(mesh) = &mut file.structures[0].tessellations.items[0] else {
+            panic!()
+        };
+        for _ in 0..=round % 7 {
+            let place = below(1000);
+            match (below(5), &mut mesh.normals) {
+                (0, _) => mesh.edge_status[place % 48] = below(4) as u8,
+                (1, _) => mesh.references[place % 20] = below(place % 20 + 3) as u32,
+                (2, _) => mesh.points[place % 72] = 0,
+                (3, _) => mesh.triangle_faces.truncate(48 - place % 3),
+                (_, CompressedNormals::Calculated { is_reversed: flags, .. })
+                | (_, CompressedNormals::Stored { flags, .. }) => flags[place % 48] ^= true,
+                _ => {}
+            }
+        }
+        let job = Job::default();
+        if let Ok(scene) = file.to_scene(&SceneOptions::default(), &job, &mut Report::new()) {
+            scene.check(&job).unwrap();
+            sound += 1;
+        }
+    }
+    assert!(sound > 300);
 }
 
 #[test]

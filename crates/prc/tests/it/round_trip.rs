@@ -92,6 +92,32 @@ fn normals_that_a_reader_would_calculate_are_not_stored() {
 }
 
 #[test]
+fn triangles_that_a_file_winds_against_their_solid_are_turned_back_with_their_textures() {
+    let mut scene = scene_of(torus(24, 12));
+    scene.meshes[0].uvs = (0..288).map(|vertex| [vertex as f32, 0.5]).collect();
+    let mut file = file_of(&scene, Some(0.001));
+    let wanted = reopened(&file, false);
+    let Tessellation::Compressed(mesh) = &mut file.structures[0].tessellations.items[0] else {
+        panic!()
+    };
+    let CompressedNormals::Calculated { is_reversed, .. } = &mut mesh.normals else { panic!() };
+    // The walk ends at these, so their winding changes nothing else.
+    let ends = is_reversed.iter_mut().zip(&mesh.edge_status).filter(|it| *it.1 == 0);
+    assert!(ends.map(|(flag, _)| *flag ^= true).count() > 0);
+    let found = reopened(&file, false);
+    assert_eq!(found.meshes, wanted.meshes);
+    assert!(found.meshes[0].volume().unwrap() > 0.0);
+}
+
+#[test]
+fn a_plain_mesh_of_many_normals_keeps_each() {
+    let scene = scene_of(tilted(torus(300, 120)));
+    let again = reopened(&file_of(&scene, None), false);
+    let corners = |scene| triangles(scene).concat().into_iter().map(|it| (it.place, it.normal));
+    assert!(corners(&scene).eq(corners(&again)));
+}
+
+#[test]
 fn a_tolerance_finer_than_the_format_can_hold_gives_a_plain_mesh() {
     let file = file_of(&scene_of(torus(8, 4)), Some(1e-12));
     assert!(matches!(file.structures[0].tessellations.items[..], [Tessellation::Plain(_)]));

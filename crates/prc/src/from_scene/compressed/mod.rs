@@ -79,7 +79,8 @@ fn encode_uvs<'a>(
     steps: impl Iterator<Item = &'a Step>,
     point_count: usize,
 ) -> CompressedTexture {
-    let (mut texture, mut history) = (CompressedTexture::default(), History::new(point_count));
+    let (mut texture, mut history) =
+        (CompressedTexture::default(), History::new(point_count, point_count));
     let corners = steps.flat_map(|step| step.corners.into_iter().zip(step.points));
     for (place, (corner, point)) in corners.enumerate() {
         if place % 32 == 0 {

@@ -3,11 +3,10 @@
 use glam::{DVec3, Vec3};
 
 use super::walk::Step;
-use crate::from_scene::batch::{Batch, DEFAULT_CREASE};
+use crate::from_scene::batch::{Batch, DEFAULT_CREASE, Normals};
 use crate::mesh::compressed::exact::NormalFrame;
 use crate::mesh::compressed::history::History;
 use crate::mesh::compressed::normals::{angle_step, reference_bits};
-use crate::mesh::crease;
 use crate::record::CompressedNormals;
 
 const ANGLE_BITS: u8 = 10;
@@ -45,28 +44,29 @@ fn crease_angle(batch: &Batch) -> Option<f64> {
     // One point in so many is tried first, with its triangles, since most meshes fail at once.
     const SAMPLED: u32 = 64;
     let is_sampled = |point: &u32| point.is_multiple_of(SAMPLED);
-    let triangles = batch.points.as_chunks::<3>().0.iter().zip(batch.normals.as_chunks::<3>().0);
-    let (points, normals): (Vec<[u32; 3]>, Vec<[[f32; 3]; 3]>) =
-        triangles.filter(|(points, _)| points.iter().any(is_sampled)).unzip();
-    let fits = |points: &[u32], normals: &[[f32; 3]], counts: &dyn Fn(&u32) -> bool, angle| {
-        let calculated = crease::normals(&offsets, points, angle);
-        let counted =
-            (0..points.len()).filter(|&at| counts(&points[at]) && calculated[at] != [0.0; 3]);
-        let (all, wrong) = counted.fold((0, 0), |(all, wrong), at| {
-            (all + 1, wrong + usize::from(!agree(&calculated[at], &normals[at])))
+    let triangles = batch.points.as_chunks::<3>().0.iter().enumerate();
+    let (sample, sample_points): (Vec<usize>, Vec<[u32; 3]>) =
+        triangles.filter(|(_, points)| points.iter().any(is_sampled)).unzip();
+    let fits = |points: &[u32], sample: Option<&[usize]>, angle| {
+        let calculated = Normals::calculated(&offsets, points, angle);
+        let counts = |&at: &usize| {
+            (sample.is_none() || is_sampled(&points[at])) && calculated.at(at) != [0.0; 3]
+        };
+        let (all, wrong) = (0..points.len()).filter(counts).fold((0, 0), |(all, wrong), at| {
+            let own = batch.normals.at(sample.map_or(at, |sample| 3 * sample[at / 3] + at % 3));
+            (all + 1, wrong + usize::from(!agree(&calculated.at(at), &own)))
         });
         // Rounding decides a few folds that lie at the crease angle either way.
         wrong * 100 <= all
     };
     USUAL_CREASES.into_iter().find(|&angle| {
-        fits(points.as_flattened(), normals.as_flattened(), &is_sampled, angle)
-            && fits(&batch.points, &batch.normals, &|_| true, angle)
+        fits(sample_points.as_flattened(), Some(&sample), angle) && fits(&batch.points, None, angle)
     })
 }
 
 fn stored(
     batch: &Batch,
-    by_corner: &[[f32; 3]],
+    by_corner: &Normals,
     steps: &[Step],
     places: &[DVec3],
 ) -> CompressedNormals {
@@ -74,7 +74,7 @@ fn stored(
     let corners_of = |step: &Step| step.points.map(|point| places[point as usize]);
     // The first normal tells the reader which way a triangle faces, so it must be on that side.
     let normals_of = |step: &Step| {
-        let mut normals = step.corners.map(|corner| Vec3::from(by_corner[corner as usize]));
+        let mut normals = step.corners.map(|corner| Vec3::from(by_corner.at(corner as usize)));
         let [a, b, c] = corners_of(step);
         let own = if step.is_flipped { (b - a).cross(c - a) } else { (c - a).cross(b - a) };
         let along = own.dot(normals[0].as_dvec3());
@@ -109,7 +109,8 @@ fn stored(
         }
     }
 
-    let (mut flags, mut angles, mut history) = (Vec::new(), Vec::new(), History::new(places.len()));
+    let (mut flags, mut angles, mut history) =
+        (Vec::new(), Vec::new(), History::new(places.len(), places.len()));
     is_met.fill(false);
     for (step, normals) in steps.iter().zip(&normals) {
         let mut frame = None;

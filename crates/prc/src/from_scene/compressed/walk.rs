@@ -99,8 +99,8 @@ impl<'a> Walk<'a> {
             twins: find_twins(&batch.points, batch.places.len()),
             point_of: vec![NONE; corners],
             is_done: vec![false; triangles],
-            front: Front::with_capacity(triangles, corners),
-            gates: Vec::new(),
+            front: Front::with_capacity(triangles, batch.places.len()),
+            gates: Vec::with_capacity(triangles + batch.places.len()),
             places: Vec::with_capacity(batch.places.len()),
             steps: Vec::with_capacity(triangles),
         };
@@ -166,6 +166,7 @@ impl<'a> Walk<'a> {
         let point = self.places.len() as u32;
         self.mesh.points.extend(steps.to_array());
         self.places.push(placed.place);
+        self.front.make_room(self.places.len());
         // Only the corners that edges join share the point, so that every point is manifold.
         let mut around = corner;
         while around != NONE && self.point_of[around as usize] != point {
@@ -212,8 +213,8 @@ impl<'a> Walk<'a> {
             return false;
         };
         let third = self.commit(previous(edge), placed);
-        self.front.pass(gate);
         let is_flipped = self.point_of[edge as usize] == gate.ends[0];
+        self.front.pass(gate, is_flipped);
         self.leave(edge, [gate.ends[0], gate.ends[1], third], is_flipped);
         true
     }
@@ -227,7 +228,7 @@ impl<'a> Walk<'a> {
             self.is_done.get(self.twins[corner as usize] as usize / 3) == Some(&false)
         };
         let status = sides.iter().filter(|side| is_open(side.1)).map(|side| side.0).sum();
-        let numbers = self.front.leave(points, is_flipped, status);
+        let numbers = self.front.leave(points, [is_flipped, false], status);
         for ((side, corner), number) in sides.into_iter().zip(numbers) {
             if number as usize >= self.gates.len() {
                 self.gates.resize(number as usize, (NONE, 0, 0));

@@ -1,6 +1,7 @@
 //! The edges over which the walk may go on (8.8.9.1). Reader and writer must keep the same.
 
 use std::collections::HashMap;
+use std::hint::select_unpredictable;
 
 const NONE: u32 = u32::MAX;
 
@@ -21,41 +22,78 @@ pub(crate) struct Gate {
     pub(crate) far: u32,
     /// The edge's number, in the order in which edges were met.
     pub(crate) edge: u32,
+    /// Whether the next triangle is flipped, if it is wound like the first of its patch.
+    pub(crate) is_flipped: bool,
 }
 
 struct Edge {
-    /// Its points, in the direction in which its first triangle runs along it.
-    ends: [u32; 2],
+    /// Its earlier point. It is listed at the later one.
+    low: u32,
     /// The next edge that has the same later point.
     next: u32,
-    is_full: bool,
+}
+
+/// The triangles that an edge has.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    /// One, which runs from the later point to the earlier.
+    Down,
+    Up,
+    Full,
+}
+
+impl Use {
+    #[inline(always)]
+    fn of([from, to]: [u32; 2]) -> Self {
+        if from < to { Self::Up } else { Self::Down }
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Front {
     gates: Vec<Gate>,
     edges: Vec<Edge>,
+    /// By edge.
+    uses: Vec<Use>,
     /// For each point, its newest edge to an earlier point.
     newest: Vec<u32>,
     overflow: HashMap<[u32; 2], u32>,
+    /// The sides of triangles on full edges, but for pairs that run opposite ways.
+    unmatched: Vec<[u32; 2]>,
 }
 
 impl Front {
     pub(crate) fn with_capacity(triangles: usize, points: usize) -> Self {
-        let edges = Vec::with_capacity(triangles + points);
-        Self { edges, newest: vec![NONE; points], ..Self::default() }
+        // As in a mesh with a few holes.
+        let edges = triangles + points + triangles / 32 + 8;
+        let (edges, uses) = (Vec::with_capacity(edges), Vec::with_capacity(edges));
+        Self { edges, uses, newest: vec![NONE; points], ..Self::default() }
+    }
+
+    /// For a writer, which finds out only on the way how many points there are.
+    #[inline]
+    pub(crate) fn make_room(&mut self, points: usize) {
+        if self.newest.len() < points {
+            self.newest.resize(points, NONE);
+        }
     }
 
     /// Takes the newest gate whose edge has no second triangle yet.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_gate(&mut self) -> Option<Gate> {
-        std::iter::from_fn(|| self.gates.pop()).find(|gate| !self.edges[gate.edge as usize].is_full)
+        loop {
+            let gate = self.gates.pop()?;
+            if self.uses[gate.edge as usize] != Use::Full {
+                return Some(gate);
+            }
+        }
     }
 
     /// Gives a gate's edge its second triangle.
-    #[inline]
-    pub(crate) fn pass(&mut self, gate: Gate) {
-        self.edges[gate.edge as usize].is_full = true;
+    #[inline(always)]
+    pub(crate) fn pass(&mut self, gate: Gate, is_flipped: bool) {
+        let [low, high] = gate.ends;
+        self.fill(gate.edge, select_unpredictable(is_flipped, [low, high], [high, low]));
     }
 
     /// Counts the first edge of a patch, which no gate led to.
@@ -63,35 +101,59 @@ impl Front {
         self.count(if is_flipped { [first, second] } else { [second, first] });
     }
 
-    /// The edges that have only one triangle.
-    pub(crate) fn border(&self) -> Vec<[u32; 2]> {
-        self.edges.iter().filter(|edge| !edge.is_full).map(|edge| edge.ends).collect()
+    /// The sides of triangles that no neighbour runs back along.
+    pub(crate) fn into_border(mut self) -> Vec<[u32; 2]> {
+        if self.uses.iter().fold(true, |all, &it| all & (it == Use::Full)) {
+            return self.unmatched;
+        }
+        let mut add = |[low, high]: [u32; 2], edge: u32| match self.uses[edge as usize] {
+            Use::Down => self.unmatched.push([high, low]),
+            Use::Up => self.unmatched.push([low, high]),
+            Use::Full => {}
+        };
+        // An edge is only listed after those that it links to, so one pass back finds every list.
+        let mut highs = vec![NONE; self.edges.len() + 1];
+        let spare = self.edges.len() as u32;
+        (0..).zip(&self.newest).for_each(|(high, &edge)| highs[edge.min(spare) as usize] = high);
+        self.overflow.iter().for_each(|(&[_, high], &edge)| highs[edge as usize] = high);
+        for (number, edge) in self.edges.iter().enumerate().rev() {
+            highs[edge.next.min(spare) as usize] = highs[number];
+            add([edge.low, highs[number]], number as u32);
+        }
+        self.unmatched
     }
 
     /// Counts a triangle's right and left edges, opens those that `status` names, and gives their
-    /// numbers.
-    #[inline]
+    /// numbers. `is_contrary` says that it is wound against the first of its patch.
+    #[inline(always)]
     pub(crate) fn leave(
         &mut self,
         [p0, p1, p2]: [u32; 3],
-        is_flipped: bool,
+        [is_flipped, is_contrary]: [bool; 2],
         status: u8,
     ) -> [u32; 2] {
-        let (left, right) = if is_flipped { (p1, p0) } else { (p0, p1) };
+        let (left, right) = select_unpredictable(is_flipped, (p1, p0), (p0, p1));
+        let is_new = p0 < p1 && p1 < p2 && self.newest[p2 as usize] == NONE;
+        let edges = if is_new {
+            let first = self.edges.len() as u32;
+            self.edges.extend([Edge { low: right, next: NONE }, Edge { low: left, next: first }]);
+            self.uses.extend([Use::Down, Use::Up]);
+            self.newest[p2 as usize] = first + 1;
+            [first, first + 1]
+        } else {
+            [self.count([p2, right]), self.count([left, p2])]
+        };
+        let mut open = |[from, to]: [u32; 2], far: u32, edge: u32, side: u8| {
+            let is_gate = (status & side != 0) & (self.uses[edge as usize] != Use::Full);
+            let (ends, is_flipped) = ([from.min(to), from.max(to)], (from > to) != is_contrary);
+            // Without a branch, since no processor can guess the status.
+            self.gates.push(Gate { ends, far, edge, is_flipped });
+            self.gates.truncate(self.gates.len() - usize::from(!is_gate));
+        };
         // 8.8.9.1 has the left one first.
-        [
-            self.open([p2, right], left, status & RIGHT != 0),
-            self.open([left, p2], right, status & LEFT != 0),
-        ]
-    }
-
-    #[inline]
-    fn open(&mut self, [from, to]: [u32; 2], far: u32, is_gate: bool) -> u32 {
-        let edge = self.count([from, to]);
-        if is_gate && !self.edges[edge as usize].is_full {
-            self.gates.push(Gate { ends: [from.min(to), from.max(to)], far, edge });
-        }
-        edge
+        open([p2, right], left, edges[0], RIGHT);
+        open([left, p2], right, edges[1], LEFT);
+        edges
     }
 
     /// Notes one more triangle on an edge, and gives the edge's number.
@@ -100,22 +162,39 @@ impl Front {
         let (low, high) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
         let (new, head) = (self.edges.len() as u32, &mut self.newest[high as usize]);
         let (mut edge, mut listed) = (*head, 0);
-        while edge != NONE && ![[low, high], [high, low]].contains(&self.edges[edge as usize].ends)
-        {
-            (edge, listed) = (self.edges[edge as usize].next, listed + 1);
+        while let Some(other) = self.edges.get(edge as usize) {
+            if other.low == low {
+                self.fill(edge, ends);
+                return edge;
+            }
+            (edge, listed) = (other.next, listed + 1);
         }
-        let next = *head;
-        if edge == NONE && listed == LONGEST_LIST {
-            edge = listed_apart(&mut self.overflow, [low, high], new);
-        } else if edge == NONE {
-            (edge, *head) = (new, new);
-        }
-        if edge == new {
-            self.edges.push(Edge { ends, next, is_full: false });
+        let next = if listed < LONGEST_LIST {
+            std::mem::replace(head, new)
         } else {
-            self.edges[edge as usize].is_full = true;
+            edge = listed_apart(&mut self.overflow, [low, high], new);
+            if edge != new {
+                self.fill(edge, ends);
+                return edge;
+            }
+            NONE
+        };
+        self.edges.push(Edge { low, next });
+        self.uses.push(Use::of(ends));
+        new
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, edge: u32, [from, to]: [u32; 2]) {
+        let before = std::mem::replace(&mut self.uses[edge as usize], Use::Full);
+        if before != Use::of([to, from]) {
+            self.mismatch([from, to], before);
         }
-        edge
+    }
+
+    #[cold]
+    fn mismatch(&mut self, ends: [u32; 2], before: Use) {
+        self.unmatched.extend(std::iter::repeat_n(ends, 1 + usize::from(before != Use::Full)));
     }
 }
 

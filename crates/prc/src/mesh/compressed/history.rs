@@ -18,17 +18,18 @@ struct Entry<T> {
 }
 
 impl<T: Copy> History<T> {
-    pub(crate) fn new(points: usize) -> Self {
-        Self { points: vec![(NONE, 0); points], entries: Vec::with_capacity(points) }
+    /// `values` is a guess at how many there will be.
+    pub(crate) fn new(points: usize, values: usize) -> Self {
+        Self { points: vec![(NONE, 0); points], entries: Vec::with_capacity(values) }
     }
 
     /// How many values a point has.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count(&self, point: u32) -> u32 {
         self.points[point as usize].1
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, point: u32, value: T) {
         let (older, count) = self.points[point as usize];
         let leap = self.find(older, count, count & (count + 1));
@@ -37,7 +38,7 @@ impl<T: Copy> History<T> {
     }
 
     /// The value that was added `age` values before a point's newest.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, point: u32, age: u32) -> Option<T> {
         let (newest, count) = self.points[point as usize];
         let entry = self.find(newest, count, count.checked_sub(age)?);
@@ -45,7 +46,7 @@ impl<T: Copy> History<T> {
     }
 
     /// The age of a value among a point's newest `searched` ones.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn age_of(&self, point: u32, value: T, searched: u32) -> Option<u32>
     where
         T: PartialEq,
@@ -57,7 +58,7 @@ impl<T: Copy> History<T> {
     }
 
     /// From the entry with some number, counted from 1, back to that with a `wanted` one.
-    #[inline]
+    #[inline(always)]
     fn find(&self, mut entry: u32, mut number: u32, wanted: u32) -> u32 {
         while number > wanted {
             let (here, far) = (&self.entries[entry as usize], number & (number - 1));
@@ -74,7 +75,7 @@ mod tests {
 
     #[test]
     fn values_are_found_by_age() {
-        let mut history = History::new(2);
+        let mut history = History::new(2, 0);
         (0..200).for_each(|value| history.add(value % 2, value));
         assert!((0..100).all(|age| history.get(1, age) == Some(199 - 2 * age)));
         assert_eq!([history.get(0, 100), history.get(0, 101)], [None; 2]);

@@ -6,15 +6,18 @@ pub(crate) mod exact;
 pub(crate) mod front;
 pub(crate) mod history;
 pub(crate) mod normals;
-mod seams;
+mod repair;
+pub(crate) mod seams;
 
-use facetry_base::{Job, Result, ResultExt, invalid};
-use glam::DVec3;
+use std::hint::select_unpredictable;
 
-use self::attributes::AttributeReader;
+use facetry_base::{Job, Result, ResultExt, cpu, invalid};
+use glam::{DVec3, IVec3};
+
 use self::exact::{PointFrame, winds_around};
 use self::front::{Front, Gate};
 use self::normals::NormalReader;
+use self::repair::Joints;
 use super::soup::Soup;
 use crate::record::{CompressedMesh, CompressedNormals};
 
@@ -38,7 +41,7 @@ struct Corners<'a> {
 
 impl Corners<'_> {
     /// The point of the next corner. A new one lies where `place` puts its stored offset.
-    #[inline]
+    #[inline(always)]
     fn next(&mut self, place: impl FnOnce(&[DVec3], DVec3) -> DVec3) -> Result<u32> {
         let runs_out = || invalid!("the points run out");
         if *self.is_reference.split_off_first().ok_or_else(runs_out)? {
@@ -49,19 +52,23 @@ impl Corners<'_> {
             return Ok(point);
         }
         let steps = self.offsets.split_off_first().ok_or_else(runs_out)?;
-        let offset = DVec3::from(steps.map(f64::from)) * self.mesh.tolerance;
+        let offset = IVec3::from(*steps).as_dvec3() * self.mesh.tolerance;
         self.places.push(place(&self.places, offset));
         Ok(self.places.len() as u32 - 1)
     }
 
     /// The points of the next triangle: the ends of the edge it is entered by, then the third.
-    #[inline]
+    #[inline(always)]
     fn triangle(&mut self, gate: Option<Gate>) -> Result<[u32; 3]> {
         if let Some(gate) = gate {
             let [a, b] = gate.ends;
-            let third = self.next(|at, offset| {
-                PointFrame::new(at[a as usize], at[b as usize], at[gate.far as usize]).point(offset)
-            })?;
+            let third = self.next(
+                #[inline(always)]
+                |at, offset| {
+                    PointFrame::new(at[a as usize], at[b as usize], at[gate.far as usize])
+                        .point(offset)
+                },
+            )?;
             return Ok([a, b, third]);
         }
         let origin = DVec3::from(self.mesh.origin.map(f64::from));
@@ -76,76 +83,115 @@ impl Corners<'_> {
     }
 }
 
+/// What the walk finds.
+struct Walked {
+    soup: Soup,
+    places: Vec<DVec3>,
+    /// For each triangle, whether its corners run counter-clockwise in the order of the file.
+    is_flipped: Vec<bool>,
+    joints: Joints,
+}
+
 pub(super) fn decode(mesh: &CompressedMesh, job: &Job, oddities: &mut Vec<String>) -> Result<Soup> {
-    let working_bytes = (mesh.triangle_faces.len() + mesh.face_count()) as u64 * WORKING_BYTES;
+    let (count, faces) = (mesh.triangle_faces.len(), mesh.face_count());
+    let working_bytes = (count + faces) as u64 * WORKING_BYTES;
     job.charge(working_bytes)?;
-    let soup = walk(mesh, oddities);
+    let walked = match faces > (count + 1024).saturating_mul(1024) {
+        true => Err(invalid!("{count} triangles lie on {faces} faces")),
+        false => cpu::tuned(
+            #[inline(always)]
+            || walk(mesh, oddities),
+        ),
+    };
     job.refund(working_bytes);
-    let mut soup = soup?;
+    let Walked { mut soup, mut places, mut is_flipped, joints } = walked?;
+    soup.faces = mesh.triangle_faces.clone();
+    repair::repair(&mut soup, &mut places, &mut is_flipped, joints, mesh.tolerance);
+    soup.set_positions(&places.into_iter().map(Into::into).collect::<Vec<_>>());
     if let CompressedNormals::Calculated { crease_angle, .. } = mesh.normals {
-        soup.turn_outward();
         soup.calculate_normals(crease_angle);
+    }
+    if !attributes::read(mesh, faces, &is_flipped, &mut soup) {
+        oddities.push("a compressed mesh's colours or texture coordinates do not fit it".into());
     }
     Ok(soup)
 }
 
-fn walk(mesh: &CompressedMesh, oddities: &mut Vec<String>) -> Result<Soup> {
+/// From the order of the file to a counter-clockwise one, or back.
+#[inline(always)]
+fn wound<T: Copy>([a, b, c]: [T; 3], is_flipped: bool) -> [T; 3] {
+    [a, select_unpredictable(is_flipped, b, c), select_unpredictable(is_flipped, c, b)]
+}
+
+/// Hides from the compiler that this is no more than a negation. The walk then goes on by what
+/// the processor guesses, and does not wait for the arithmetic of each triangle.
+#[cold]
+#[inline(never)]
+fn contrary(triangle: usize, expected: bool, joints: &mut Joints) -> bool {
+    joints.contrary.push(triangle as u32);
+    std::hint::black_box(!expected)
+}
+
+#[inline(always)]
+fn walk(mesh: &CompressedMesh, oddities: &mut Vec<String>) -> Result<Walked> {
     let (count, offsets) = (mesh.triangle_faces.len(), mesh.points.as_chunks().0);
-    let (faces, point_count) = (mesh.face_count(), offsets.len());
-    if faces > (count + 1024).saturating_mul(1024) {
-        return Err(invalid!("{count} triangles lie on {faces} faces"));
-    }
+    let mut triangles = Vec::with_capacity(count);
     let mut corners = Corners {
         mesh,
         is_reference: &mesh.is_reference,
         references: &mesh.references,
         offsets,
-        places: Vec::with_capacity(point_count),
+        places: Vec::with_capacity(offsets.len()),
     };
-    let mut soup = Soup::default();
-    soup.points.reserve_exact(3 * count);
-    soup.faces.reserve_exact(count);
     let mut facing = match &mesh.normals {
         CompressedNormals::Calculated { is_reversed, .. } => Facing::Flags(is_reversed),
         CompressedNormals::Stored { angle_bits, flags, angles, is_planar } => {
-            soup.normals.reserve_exact(3 * count);
-            Facing::Stored(NormalReader::new(*angle_bits, flags, angles, is_planar, point_count))
+            Facing::Stored(NormalReader::new(*angle_bits, flags, angles, is_planar, offsets.len()))
         }
     };
-    let mut front = Front::with_capacity(count, point_count);
-    let mut attributes = AttributeReader::new(mesh, faces, point_count);
+    let mut front = Front::with_capacity(count, offsets.len());
+    let (mut joints, mut flips) = (Joints::default(), Vec::with_capacity(count));
 
     for (triangle, &face) in mesh.triangle_faces.iter().enumerate() {
-        let name = || format!("triangle {triangle} of {count}");
-        let gate = front.next_gate().inspect(|&gate| front.pass(gate));
+        let name = move || format!("triangle {triangle} of {count}");
+        let gate = front.next_gate();
         let points = corners.triangle(gate).within(name)?;
-        let order = |is_flipped| if is_flipped { [0, 1, 2] } else { [0, 2, 1] };
-        let is_flipped = match &mut facing {
-            Facing::Flags(flags) => flags.get(triangle) == Some(&true),
+        let (vertices, stated) = match &mut facing {
+            Facing::Flags(flags) => (points, flags.get(triangle) == Some(&true)),
             Facing::Stored(reader) => {
-                let places = points.map(|point| corners.places[point as usize]);
-                let normals = reader.triangle(face as usize, points, places).within(name)?;
-                let is_flipped = winds_around(places, normals[0]);
-                let ordered = order(is_flipped).map(|corner| normals[corner].as_vec3().to_array());
-                soup.normals.extend(ordered);
-                is_flipped
+                let place = |corner: usize| corners.places[points[corner] as usize];
+                let places = [place(0), place(1), place(2)];
+                let (vertices, normal) =
+                    reader.triangle(face as usize, points, &places).within(name)?;
+                (vertices, winds_around(places, normal))
             }
         };
-        if gate.is_none() {
+        let (mut is_flipped, mut is_contrary) = (stated, false);
+        if let Some(gate) = gate {
+            is_flipped = gate.is_flipped;
+            if stated != is_flipped {
+                (is_flipped, is_contrary) = (contrary(triangle, is_flipped, &mut joints), true);
+            }
+            front.pass(gate, is_flipped);
+        } else {
+            joints.patches.push(triangle as u32);
             front.start(points, is_flipped);
         }
-        front.leave(points, is_flipped, mesh.edge_status.get(triangle).copied().unwrap_or(0));
-        soup.points.extend(order(is_flipped).map(|corner| points[corner]));
-        attributes.triangle(face, points, order(is_flipped), &mut soup);
+        let status = mesh.edge_status.get(triangle).copied().unwrap_or(0);
+        front.leave(points, [is_flipped, is_contrary], status);
+        triangles.push(wound(vertices, is_flipped));
+        flips.push(is_flipped);
     }
 
     if !corners.are_used_up() || matches!(&facing, Facing::Stored(left) if !left.is_used_up()) {
         oddities.push("a compressed mesh has points or normals left over, and may be wrong".into());
     }
-    if !attributes.fitted() {
-        oddities.push("a compressed mesh's colours or texture coordinates do not fit it".into());
+    let mut soup = Soup { corners: triangles.into_flattened(), ..Soup::default() };
+    if let Facing::Stored(reader) = facing {
+        soup.normals = reader.into_vertices();
+        // Points that are left over have no place.
+        corners.places.resize(offsets.len(), corners.places.first().copied().unwrap_or_default());
     }
-    seams::close(&mut corners.places, &front.border(), mesh.tolerance);
-    soup.set_positions(&corners.places.into_iter().map(Into::into).collect::<Vec<_>>());
-    Ok(soup)
+    joints.border = front.into_border();
+    Ok(Walked { soup, places: corners.places, is_flipped: flips, joints })
 }

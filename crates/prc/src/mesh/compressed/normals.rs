@@ -2,11 +2,12 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use facetry_base::{Result, invalid};
-use glam::DVec3;
+use facetry_base::{Error, Result, invalid};
+use glam::{DVec2, DVec3};
 
 use super::exact::NormalFrame;
 use super::history::History;
+use crate::mesh::variants::Variants;
 
 /// The bits of a reference to one of `count` normals. It is not the function of 10.1.
 pub(crate) fn reference_bits(count: u32) -> u32 {
@@ -26,7 +27,9 @@ pub(super) struct NormalReader<'a> {
     /// The normal of each planar face that was met.
     planes: Vec<Option<DVec3>>,
     has_many: Vec<bool>,
-    history: History<DVec3>,
+    /// The normals of each point in full, with their vertices.
+    history: History<(DVec3, u32)>,
+    vertices: Variants<[f32; 3]>,
 }
 
 impl<'a> NormalReader<'a> {
@@ -44,7 +47,8 @@ impl<'a> NormalReader<'a> {
             is_planar,
             planes: vec![None; is_planar.len()],
             has_many: vec![false; points],
-            history: History::new(points),
+            history: History::new(points, angles.len() / 2),
+            vertices: Variants::new(points, points + angles.len() / 2),
         }
     }
 
@@ -52,39 +56,47 @@ impl<'a> NormalReader<'a> {
         self.flags.is_empty() && self.angles.is_empty()
     }
 
-    /// The normals at the corners of the next triangle.
-    #[inline]
+    pub(super) fn into_vertices(self) -> Variants<[f32; 3]> {
+        self.vertices
+    }
+
+    /// The vertices at the corners of the next triangle, and the normal of the first.
+    #[inline(always)]
     pub(super) fn triangle(
         &mut self,
         face: usize,
         points: [u32; 3],
-        places: [DVec3; 3],
-    ) -> Result<[DVec3; 3]> {
-        if let Some(&Some(normal)) = self.planes.get(face) {
-            return Ok([normal; 3]);
-        }
-        let mut frame = None;
-        let first = self.corner(points[0], places, &mut frame)?;
-        if self.is_planar.get(face) == Some(&true) {
-            self.planes[face] = Some(first);
-            return Ok([first; 3]);
-        }
-        let second = self.corner(points[1], places, &mut frame)?;
-        Ok([first, second, self.corner(points[2], places, &mut frame)?])
+        places: &[DVec3; 3],
+    ) -> Result<([u32; 3], DVec3)> {
+        let normal = match self.planes.get(face) {
+            Some(&Some(normal)) => normal,
+            _ => {
+                let mut frame = None;
+                let (normal, first) = self.corner(points[0], places, &mut frame)?;
+                if self.is_planar.get(face) != Some(&true) {
+                    let second = self.corner(points[1], places, &mut frame)?.1;
+                    let third = self.corner(points[2], places, &mut frame)?.1;
+                    return Ok(([first, second, third], normal));
+                }
+                *self.planes[face].insert(normal)
+            }
+        };
+        let (all, short) = (&mut self.vertices, normal.as_vec3().to_array());
+        Ok(([all.of(points[0], short), all.of(points[1], short), all.of(points[2], short)], normal))
     }
 
-    #[inline]
+    #[inline(always)]
     fn flag(&mut self) -> Result<bool> {
         self.flags.split_off_first().copied().ok_or_else(|| invalid!("the normals' flags run out"))
     }
 
-    #[inline]
+    #[inline(always)]
     fn corner(
         &mut self,
         point: u32,
-        places: [DVec3; 3],
+        places: &[DVec3; 3],
         frame: &mut Option<NormalFrame>,
-    ) -> Result<DVec3> {
+    ) -> Result<(DVec3, u32)> {
         let known = self.history.count(point);
         let age = if known == 0 {
             self.has_many[point as usize] = self.flag()?;
@@ -93,25 +105,35 @@ impl<'a> NormalReader<'a> {
             // Against the listing in 8.8.9.4, nothing is stored here.
             Some(0)
         } else if self.flag()? {
-            let mut bits = 0..reference_bits(known);
-            Some(bits.try_fold(0, |age, bit| self.flag().map(|set| age | u32::from(set) << bit))?)
+            let mut age = 0;
+            for bit in 0..reference_bits(known) {
+                age |= u32::from(self.flag()?) << bit;
+            }
+            Some(age)
         } else {
             None
         };
         if let Some(age) = age {
             let earlier = self.history.get(point, age);
-            return earlier.ok_or_else(|| invalid!("point {point} has no normal {age}"));
+            return earlier.ok_or_else(|| missing(point, age));
         }
         let reversed = [self.flag()?, self.flag()?, self.flag()?];
         let angles = self.angles.split_off(..2).ok_or_else(|| invalid!("the normals run out"))?;
-        let [theta, phi] = [angles[0], angles[1]].map(|steps| f64::from(steps) * self.step);
+        let radians = DVec2::new(angles[0].into(), angles[1].into()) * self.step;
         // A normal in its triangle's plane leaves the way that it faces to rounding.
-        let frame = match angles[1] {
-            0 => NormalFrame::exactly(places),
-            _ => *frame.get_or_insert_with(|| NormalFrame::new(places)),
+        let normal = match (angles[1], &frame) {
+            (0, _) => NormalFrame::exactly(*places).normal(reversed, radians),
+            (_, Some(frame)) => frame.normal(reversed, radians),
+            (_, None) => frame.insert(NormalFrame::new(*places)).normal(reversed, radians),
         };
-        let normal = frame.normal(reversed, theta, phi);
-        self.history.add(point, normal);
-        Ok(normal)
+        // Not compared with the point's others, so that the walk need not wait for it.
+        let vertex = self.vertices.add(point, normal.as_vec3().to_array());
+        self.history.add(point, (normal, vertex));
+        Ok((normal, vertex))
     }
+}
+
+#[cold]
+fn missing(point: u32, age: u32) -> Error {
+    invalid!("point {point} has no normal {age}")
 }
