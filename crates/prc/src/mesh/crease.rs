@@ -28,7 +28,7 @@ pub(crate) fn vertices(
         return normals;
     }
 
-    let fans = Fans::of_some(corners, positions.len(), |point| is_creased[point as usize]);
+    let fans = Fans::new(corners, &is_creased);
     let mut fan = Fan::default();
     for point in 0..positions.len() as u32 {
         for around in fans.at(point as usize).chunks(MOST_NEIGHBOURS) {
@@ -76,21 +76,16 @@ fn add_smooth_points(
     is_creased
 }
 
-/// The corners at each point.
-pub(crate) struct Fans {
+/// The corners at each point that is wanted.
+struct Fans {
     starts: Vec<u32>,
     corners: Vec<u32>,
 }
 
 impl Fans {
-    pub(crate) fn new(points: &[u32], point_count: usize) -> Self {
-        Self::of_some(points, point_count, |_| true)
-    }
-
-    /// Points that are not wanted get no corners.
-    #[inline]
-    fn of_some(points: &[u32], point_count: usize, is_wanted: impl Fn(u32) -> bool) -> Self {
-        let mut starts = vec![0u32; point_count + 1];
+    fn new(points: &[u32], wanted: &[bool]) -> Self {
+        let is_wanted = |point: u32| wanted[point as usize];
+        let mut starts = vec![0u32; wanted.len() + 1];
         points.iter().for_each(|&point| starts[point as usize] += u32::from(is_wanted(point)));
         let mut total = 0;
         for start in &mut starts {
@@ -109,7 +104,7 @@ impl Fans {
     }
 
     #[inline]
-    pub(crate) fn at(&self, point: usize) -> &[u32] {
+    fn at(&self, point: usize) -> &[u32] {
         &self.corners[self.starts[point] as usize..self.starts[point + 1] as usize]
     }
 }

@@ -1,6 +1,7 @@
 //! Highly compressed meshes (8.8.9), in which no point moves by more than a tolerance.
 
 mod normals;
+mod twins;
 mod walk;
 
 use facetry_scene::Bounds;

@@ -1,17 +1,14 @@
 //! The writer's side of the walk (8.8.9.1 and 8.8.9.2): the order of triangles, and their points.
 
+use std::hint::select_unpredictable;
+
 use glam::{DVec3, IVec3};
 
+use super::twins::{NONE, find_twins, next, previous};
 use crate::from_scene::batch::Batch;
 use crate::mesh::compressed::exact::PointFrame;
 use crate::mesh::compressed::front::{Front, Gate, LEFT, RIGHT};
-use crate::mesh::crease::Fans;
 use crate::record::CompressedMesh;
-
-const NONE: u32 = u32::MAX;
-
-/// A point with more edges than this is not searched; the other ends of those edges are.
-const MOST_SEARCHED: usize = 64;
 
 /// A triangle as the reader will meet it.
 pub(super) struct Step {
@@ -32,54 +29,20 @@ pub(super) struct Walk<'a> {
     point_of: Vec<u32>,
     is_done: Vec<bool>,
     front: Front,
-    /// For each edge that is a gate: the corner that starts it, and the step and side that opened it.
-    gates: Vec<(u32, u32, u8)>,
+    /// For each edge that is a gate: the corner that starts it, and the step that opened it.
+    gates: Vec<(u32, u32)>,
     /// The points where the reader will put them.
     pub(super) places: Vec<DVec3>,
     pub(super) steps: Vec<Step>,
 }
 
-fn next(corner: u32) -> u32 {
-    if corner % 3 == 2 { corner - 2 } else { corner + 1 }
-}
-
-fn previous(corner: u32) -> u32 {
-    if corner.is_multiple_of(3) { corner + 2 } else { corner - 1 }
-}
-
 /// Whether every reader will agree on which way a triangle faces.
 fn has_area([a, b, c]: [DVec3; 3]) -> bool {
-    let squares = [b - a, c - b, a - c].map(DVec3::length_squared);
-    let (shortest, longest) =
-        (DVec3::from(squares).min_element(), DVec3::from(squares).max_element());
+    let squares = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
+    let (shortest, longest) = (squares.min_element(), squares.max_element());
     let doubled_area_squared = (b - a).cross(c - a).length_squared();
     // Lengths below 2^-23 have no direction (11.3).
     shortest > 1e-13 && doubled_area_squared > 1e-12 * longest * longest
-}
-
-/// Pairs each edge with one that runs the other way. Any third triangle on an edge stays unpaired.
-fn find_twins(points: &[u32], point_count: usize) -> Vec<u32> {
-    let fans = Fans::new(points, point_count);
-    let mut twins = vec![NONE; points.len()];
-    for (corner, &from) in (0..).zip(points) {
-        let to = points[next(corner) as usize];
-        let edges = fans.at(to as usize);
-        let is_collapsed = |corner: u32| [from, to].contains(&points[previous(corner) as usize]);
-        if twins[corner as usize] != NONE
-            || edges.len() > MOST_SEARCHED
-            || from == to
-            || is_collapsed(corner)
-        {
-            continue;
-        }
-        let is_free = |twin: u32| twins[twin as usize] == NONE && !is_collapsed(twin);
-        if let Some(&twin) =
-            edges.iter().find(|&&it| points[next(it) as usize] == from && is_free(it))
-        {
-            (twins[corner as usize], twins[twin as usize]) = (twin, corner);
-        }
-    }
-    twins
 }
 
 /// A corner's point: an earlier one, or the steps to a new one; and where it will lie.
@@ -109,9 +72,11 @@ impl<'a> Walk<'a> {
                 walk.start(3 * triangle as u32);
             }
             while let Some(gate) = walk.front.next_gate() {
-                let (corner, step, side) = walk.gates[gate.edge as usize];
+                let (corner, step) = walk.gates[gate.edge as usize];
                 if !walk.enter(gate, walk.twins[corner as usize]) {
                     // The reader must never have had this gate.
+                    let is_right = corner == walk.steps[step as usize].corners[2];
+                    let side = if is_right { RIGHT } else { LEFT };
                     walk.mesh.edge_status[step as usize] &= !side;
                 }
             }
@@ -147,8 +112,9 @@ impl<'a> Walk<'a> {
         }
         let (frame, tolerance) = (frame(), self.mesh.tolerance);
         let wanted = self.batch.places[self.batch.points[corner as usize] as usize];
-        let along = DVec3::from(frame.axes.map(|axis| axis.dot(wanted - frame.origin)));
-        let steps = (along / tolerance + along.signum() * 0.5).as_ivec3();
+        let ([x, y, z], away) = (frame.axes, wanted - frame.origin);
+        let along = DVec3::new(x.dot(away), y.dot(away), z.dot(away));
+        let steps = (along * tolerance.recip() + along.signum() * 0.5).as_ivec3();
         let offset = steps.as_dvec3() * tolerance;
         let place = if is_turned { frame.point(offset) } else { frame.origin + offset };
         (place.distance_squared(wanted) <= tolerance * tolerance)
@@ -207,7 +173,8 @@ impl<'a> Walk<'a> {
         if self.is_done[edge as usize / 3] {
             return false;
         }
-        let [a, b, far] = [gate.ends[0], gate.ends[1], gate.far].map(|at| self.places[at as usize]);
+        let at = |point: u32| self.places[point as usize];
+        let [a, b, far] = [at(gate.ends[0]), at(gate.ends[1]), at(gate.far)];
         let placed = self.place(previous(edge), || PointFrame::new(a, b, far), true);
         let Some(placed) = placed.filter(|placed| has_area([a, b, placed.place])) else {
             return false;
@@ -227,16 +194,17 @@ impl<'a> Walk<'a> {
         let is_open = |corner: u32| {
             self.is_done.get(self.twins[corner as usize] as usize / 3) == Some(&false)
         };
-        let status = sides.iter().filter(|side| is_open(side.1)).map(|side| side.0).sum();
+        let status = sides.iter().map(|&(side, corner)| side * u8::from(is_open(corner))).sum();
         let numbers = self.front.leave(points, [is_flipped, false], status);
-        for ((side, corner), number) in sides.into_iter().zip(numbers) {
+        for ((_, corner), number) in sides.into_iter().zip(numbers) {
             if number as usize >= self.gates.len() {
-                self.gates.resize(number as usize, (NONE, 0, 0));
-                self.gates.push((corner, self.steps.len() as u32, side));
+                self.gates.resize(number as usize, (NONE, 0));
+                self.gates.push((corner, self.steps.len() as u32));
             }
         }
         self.mesh.edge_status.push(status);
-        let (first, second) = if is_flipped { (edge, next(edge)) } else { (next(edge), edge) };
+        let (first, second) =
+            select_unpredictable(is_flipped, (edge, next(edge)), (next(edge), edge));
         self.steps.push(Step { corners: [first, second, previous(edge)], points, is_flipped });
     }
 }

@@ -27,8 +27,9 @@ pub(crate) struct Gate {
 }
 
 struct Edge {
-    /// Its earlier point. It is listed at the later one.
     low: u32,
+    /// Its later point, at which it is listed.
+    high: u32,
     /// The next edge that has the same later point.
     next: u32,
 }
@@ -103,22 +104,9 @@ impl Front {
 
     /// The sides of triangles that no neighbour runs back along.
     pub(crate) fn into_border(mut self) -> Vec<[u32; 2]> {
-        if self.uses.iter().fold(true, |all, &it| all & (it == Use::Full)) {
-            return self.unmatched;
-        }
-        let mut add = |[low, high]: [u32; 2], edge: u32| match self.uses[edge as usize] {
-            Use::Down => self.unmatched.push([high, low]),
-            Use::Up => self.unmatched.push([low, high]),
-            Use::Full => {}
-        };
-        // An edge is only listed after those that it links to, so one pass back finds every list.
-        let mut highs = vec![NONE; self.edges.len() + 1];
-        let spare = self.edges.len() as u32;
-        (0..).zip(&self.newest).for_each(|(high, &edge)| highs[edge.min(spare) as usize] = high);
-        self.overflow.iter().for_each(|(&[_, high], &edge)| highs[edge as usize] = high);
-        for (number, edge) in self.edges.iter().enumerate().rev() {
-            highs[edge.next.min(spare) as usize] = highs[number];
-            add([edge.low, highs[number]], number as u32);
+        for (edge, &how) in self.edges.iter().zip(&self.uses).filter(|it| *it.1 != Use::Full) {
+            let (up, down) = ([edge.low, edge.high], [edge.high, edge.low]);
+            self.unmatched.push(if how == Use::Up { up } else { down });
         }
         self.unmatched
     }
@@ -136,7 +124,10 @@ impl Front {
         let is_new = p0 < p1 && p1 < p2 && self.newest[p2 as usize] == NONE;
         let edges = if is_new {
             let first = self.edges.len() as u32;
-            self.edges.extend([Edge { low: right, next: NONE }, Edge { low: left, next: first }]);
+            self.edges.extend([
+                Edge { low: right, high: p2, next: NONE },
+                Edge { low: left, high: p2, next: first },
+            ]);
             self.uses.extend([Use::Down, Use::Up]);
             self.newest[p2 as usize] = first + 1;
             [first, first + 1]
@@ -179,7 +170,7 @@ impl Front {
             }
             NONE
         };
-        self.edges.push(Edge { low, next });
+        self.edges.push(Edge { low, high, next });
         self.uses.push(Use::of(ends));
         new
     }
