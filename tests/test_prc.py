@@ -58,6 +58,16 @@ def test_nanoprc_reads_the_samples_with_their_instances(facetry, samples, name):
     assert theirs["triangles"] == SAMPLE_TRIANGLES
 
 
+@pytest.mark.parametrize("name", ["2368282.stream-152", "3dpdf.stream-8", "3D_PDF_Lamp.stream-20"])
+def test_nanoprc_reads_meshes_that_had_four_triangles_on_an_edge(facetry, corpus, name):
+    source = corpus / "prc" / "prc-db" / f"{name}.prc"
+    flags = ["--geometry", "mesh", "--tolerance", str(facetry.info(source)["mesh_tolerance"])]
+    written = facetry.convert(source, "a.prc", *flags)
+    ours, theirs = facetry.info(written), nanoprc.measure(written)
+    assert theirs["triangles"] == ours["triangles"]
+    assert theirs["area"] == pytest.approx(ours["area"], rel=1e-3)
+
+
 def test_our_pdf_is_sound_and_shows_its_poster(facetry, samples, tmp_path):
     subprocess.run([NEED, "qpdf", "qpdf"], check=True)
     subprocess.run([NEED, "pdftoppm", "poppler-utils"], check=True)

@@ -99,15 +99,20 @@ impl<'a> Walk<'a> {
         })
     }
 
-    /// Rounds a corner's point in a frame, unless it is known. Fails if it would be too far off.
+    /// Rounds a corner's point in a frame, unless it is known and `may_refer`. Fails if it would be
+    /// too far off.
+    ///
+    /// Acrobat is reported to refuse a third triangle on an edge, so that gets a point of its own.
     #[inline]
     fn place(
         &self,
-        corner: u32,
+        (corner, may_refer): (u32, bool),
         frame: impl FnOnce() -> PointFrame,
         is_turned: bool,
     ) -> Option<Placed> {
-        if let Some(&place) = self.places.get(self.point_of[corner as usize] as usize) {
+        if let Some(&place) = self.places.get(self.point_of[corner as usize] as usize)
+            && may_refer
+        {
             return Some(Placed { steps: None, place });
         }
         let (frame, tolerance) = (frame(), self.mesh.tolerance);
@@ -133,6 +138,9 @@ impl<'a> Walk<'a> {
         self.mesh.points.extend(steps.to_array());
         self.places.push(placed.place);
         self.front.make_room(self.places.len());
+        if self.point_of[corner as usize] != NONE {
+            return point;
+        }
         // Only the corners that edges join share the point, so that every point is manifold.
         let mut around = corner;
         while around != NONE && self.point_of[around as usize] != point {
@@ -150,9 +158,15 @@ impl<'a> Walk<'a> {
     /// Starts a patch, unless the triangle would have no area.
     fn start(&mut self, first: u32) -> Option<()> {
         let at = |origin| move || PointFrame { origin, axes: DVec3::AXES };
-        let a = self.place(first, at(DVec3::from(self.mesh.origin.map(f64::from))), false)?;
-        let b = self.place(first + 1, at(a.place), false)?;
-        let c = self.place(first + 2, at((a.place + b.place) * 0.5), false)?;
+        let [p0, p1, p2] = [0, 1, 2].map(|corner| self.point_of[first as usize + corner]);
+        let may_refer = [[p0, p1], [p1, p2], [p2, p0]].into_iter().all(|it| self.front.takes(it));
+        let a = self.place(
+            (first, may_refer),
+            at(DVec3::from(self.mesh.origin.map(f64::from))),
+            false,
+        )?;
+        let b = self.place((first + 1, may_refer), at(a.place), false)?;
+        let c = self.place((first + 2, may_refer), at((a.place + b.place) * 0.5), false)?;
         let own = &self.batch.points[first as usize..][..3];
         let is_collapsed = own[0] == own[1] || own[1] == own[2] || own[2] == own[0];
         if is_collapsed || !has_area([a.place, b.place, c.place]) {
@@ -175,14 +189,17 @@ impl<'a> Walk<'a> {
         }
         let at = |point: u32| self.places[point as usize];
         let [a, b, far] = [at(gate.ends[0]), at(gate.ends[1]), at(gate.far)];
-        let placed = self.place(previous(edge), || PointFrame::new(a, b, far), true);
+        let ([low, high], known) = (gate.ends, self.point_of[previous(edge) as usize]);
+        let (from, to) = select_unpredictable(gate.is_flipped, (low, high), (high, low));
+        let may_refer =
+            known != NONE && self.front.takes([to, known]) && self.front.takes([known, from]);
+        let placed = self.place((previous(edge), may_refer), || PointFrame::new(a, b, far), true);
         let Some(placed) = placed.filter(|placed| has_area([a, b, placed.place])) else {
             return false;
         };
         let third = self.commit(previous(edge), placed);
-        let is_flipped = self.point_of[edge as usize] == gate.ends[0];
-        self.front.pass(gate, is_flipped);
-        self.leave(edge, [gate.ends[0], gate.ends[1], third], is_flipped);
+        self.front.pass(gate, gate.is_flipped);
+        self.leave(edge, [low, high, third], gate.is_flipped);
         true
     }
 
@@ -194,9 +211,11 @@ impl<'a> Walk<'a> {
         let is_open = |corner: u32| {
             self.is_done.get(self.twins[corner as usize] as usize / 3) == Some(&false)
         };
-        let status = sides.iter().map(|&(side, corner)| side * u8::from(is_open(corner))).sum();
+        let mut status = sides.iter().map(|&(side, corner)| side * u8::from(is_open(corner))).sum();
         let numbers = self.front.leave(points, [is_flipped, false], status);
-        for ((_, corner), number) in sides.into_iter().zip(numbers) {
+        for ((side, corner), number) in sides.into_iter().zip(numbers) {
+            // Another than its twin may have filled the edge, and nanoPRC would not pass it over.
+            status &= !(side * u8::from(self.front.is_full(number)));
             if number as usize >= self.gates.len() {
                 self.gates.resize(number as usize, (NONE, 0));
                 self.gates.push((corner, self.steps.len() as u32));
@@ -206,5 +225,46 @@ impl<'a> Walk<'a> {
         let (first, second) =
             select_unpredictable(is_flipped, (edge, next(edge)), (next(edge), edge));
         self.steps.push(Step { corners: [first, second, previous(edge)], points, is_flipped });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use facetry_scene::{Mesh, Primitive};
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::from_scene::batch::Member;
+    use crate::record::Index;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn no_edge_gets_a_third_triangle_or_is_left_when_full(
+            corners in vec([0..4u32, 0..8, 0..40], 1..200),
+        ) {
+            let places = (0..40).map(|at| at as f32).map(|x| [x, x * x, x.sin()]).collect();
+            let mesh = Mesh::new(Primitive::Triangles, places, corners.concat());
+            let batch = Batch::new(&[Member { mesh: &mesh, style: Index::NONE, tint: [1.0; 4] }]);
+            let mut stored = CompressedMesh { tolerance: 0.001, ..Default::default() };
+            let mut sides = HashSet::new();
+            let steps = Walk::run(&batch, &mut stored).steps;
+            for (step, status) in steps.into_iter().zip(stored.edge_status) {
+                let [a, b, c] = step.points;
+                let (a, b) = if step.is_flipped { (a, b) } else { (b, a) };
+                prop_assert!([(a, b), (b, c), (c, a)].into_iter().all(|side| sides.insert(side)));
+                prop_assert!(status & RIGHT == 0 || !sides.contains(&(a, c)));
+                prop_assert!(status & LEFT == 0 || !sides.contains(&(c, b)));
+            }
+        }
     }
 }

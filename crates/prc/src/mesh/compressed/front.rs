@@ -84,7 +84,7 @@ impl Front {
     pub(crate) fn next_gate(&mut self) -> Option<Gate> {
         loop {
             let gate = self.gates.pop()?;
-            if self.uses[gate.edge as usize] != Use::Full {
+            if !self.is_full(gate.edge) {
                 return Some(gate);
             }
         }
@@ -95,6 +95,25 @@ impl Front {
     pub(crate) fn pass(&mut self, gate: Gate, is_flipped: bool) {
         let [low, high] = gate.ends;
         self.fill(gate.edge, select_unpredictable(is_flipped, [low, high], [high, low]));
+    }
+
+    /// Whether a triangle's side would be the first on its edge, or run back along the only other.
+    #[inline]
+    pub(crate) fn takes(&self, [from, to]: [u32; 2]) -> bool {
+        let (low, high) = (from.min(to), from.max(to));
+        let Some(mut edge) = self.newest.get(high as usize).copied() else { return true };
+        while let Some(other) = self.edges.get(edge as usize).filter(|other| other.low != low) {
+            edge = other.next;
+        }
+        if edge == NONE && !self.overflow.is_empty() {
+            edge = self.overflow.get(&[low, high]).copied().unwrap_or(NONE);
+        }
+        self.uses.get(edge as usize).is_none_or(|&before| before == Use::of([to, from]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_full(&self, edge: u32) -> bool {
+        self.uses[edge as usize] == Use::Full
     }
 
     /// Counts the first edge of a patch, which no gate led to.

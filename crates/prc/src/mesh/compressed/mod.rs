@@ -24,6 +24,7 @@ use crate::record::{CompressedMesh, CompressedNormals};
 /// About the bytes that decoding needs for each triangle, and gives back afterwards.
 const WORKING_BYTES: u64 = 160;
 
+#[allow(clippy::large_enum_variant, reason = "there is one for a whole mesh")]
 enum Facing<'a> {
     Stored(NormalReader<'a>),
     /// Whether each triangle is flipped.
