@@ -19,6 +19,7 @@
 mod curve;
 mod fit;
 mod frame;
+mod lookup;
 mod nurbs;
 mod patch;
 mod path;

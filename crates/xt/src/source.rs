@@ -54,7 +54,9 @@ impl JoinedLines {
         joined.text.reserve(file.len() - start);
         let line_end = if file.contains(&b'\n') { b'\n' } else { b'\r' };
         joined.lines_before = file[..start].iter().filter(|&&byte| byte == line_end).count();
-        for mut line in file[start..].split(|&byte| byte == line_end) {
+        let (stream, mut next) = (&file[start..], 0);
+        for end in memchr::memchr_iter(line_end, stream).chain([stream.len()]) {
+            let mut line = &stream[std::mem::replace(&mut next, end + 1)..end];
             while let [rest @ .., last] = line
                 && (is_line_end(*last) || (trim && last.is_ascii_whitespace()))
             {
@@ -123,14 +125,19 @@ impl Text<'_> {
         self.rest.strip_prefix(b"?").map(|rest| self.rest = rest).is_some()
     }
 
-    fn word<T: std::str::FromStr>(&mut self, what: &str) -> Result<T> {
-        let length = self.rest.iter().position(|&byte| byte == b' ').unwrap_or(self.rest.len());
-        let word = &self.rest[..length];
-        let Some(value) = std::str::from_utf8(word).ok().and_then(|word| word.parse().ok()) else {
-            return Err(self.unexpected(word, what));
-        };
-        self.rest = self.rest.get(length + 1..).unwrap_or(&[]);
-        Ok(value)
+    /// Takes a word. `parse` gives the value at the start of some text, and its length.
+    #[inline]
+    fn word<T>(&mut self, what: &str, parse: impl Fn(&[u8]) -> Option<(T, usize)>) -> Result<T> {
+        match parse(self.rest) {
+            Some((value, length)) if self.rest.get(length).is_none_or(|&next| next == b' ') => {
+                self.rest = self.rest.get(length + 1..).unwrap_or(&[]);
+                Ok(value)
+            }
+            _ => {
+                let word = self.rest.split(|&byte| byte == b' ').next().unwrap_or_default();
+                Err(self.unexpected(word, what))
+            }
+        }
     }
 
     #[cold]
@@ -141,6 +148,15 @@ impl Text<'_> {
         let shown = String::from_utf8_lossy(&word[..word.len().min(24)]);
         self.error(format!("{shown:?} stands where {what} belongs"))
     }
+}
+
+fn whole_number(text: &[u8]) -> Option<(i64, usize)> {
+    let start = usize::from(matches!(text.first(), Some(b'-' | b'+')));
+    let (mut size, mut end) = (0i64, start);
+    while let Some(digit @ b'0'..=b'9') = text.get(end) {
+        (size, end) = (size.checked_mul(10)?.checked_add((digit - b'0').into())?, end + 1);
+    }
+    (end > start).then(|| (if text[0] == b'-' { -size } else { size }, end))
 }
 
 impl Source for Text<'_> {
@@ -155,14 +171,19 @@ impl Source for Text<'_> {
                 };
             }
             Scalar::Reals(_) if self.take_unset() => return Ok(UNSET_REAL),
-            Scalar::Reals(_) => return self.word("a number"),
+            Scalar::Reals(_) => {
+                return self.word("a number", |text| fast_float2::parse_partial(text).ok());
+            }
             Scalar::Byte => 0..=i64::from(u8::MAX),
             Scalar::Pointer => 0..=i64::from(LARGE_INDEX * (LARGE_INDEX + 1) - 1),
             Scalar::Short | Scalar::Unicode => i64::from(i16::MIN)..=i64::from(u16::MAX),
             Scalar::Int => i64::from(i32::MIN)..=i64::from(u32::MAX),
         };
-        let number =
-            if self.take_unset() { UNSET_INT as i64 } else { self.word("a whole number")? };
+        let number = if self.take_unset() {
+            UNSET_INT as i64
+        } else {
+            self.word("a whole number", whole_number)?
+        };
         if !range.contains(&number) {
             return Err(self.error(format!("{number} is out of range for its field")));
         }

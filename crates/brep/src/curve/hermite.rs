@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::lookup::Lookup;
 use crate::range::wrap;
 
 /// A point of a [`Hermite`] curve.
@@ -26,7 +27,7 @@ impl Knot {
         let (start, end) = (self.slopes[1] * width, next.slopes[0] * width);
         let (square, cube) = (chord * 3.0 - start * 2.0 - end, start + end - chord * 2.0);
         let point = self.point + (start + (square + cube * s) * s) * s;
-        (point, (start + (square * 2.0 + cube * (3.0 * s)) * s) / width)
+        (point, (start + (square * 2.0 + cube * (3.0 * s)) * s) * width.recip())
     }
 }
 
@@ -34,13 +35,17 @@ impl Knot {
 #[derive(Debug, Clone)]
 pub(crate) struct Hermite {
     knots: Vec<Knot>,
+    /// The parameters of the inner knots, which are quicker to search side by side.
+    inner: Vec<f64>,
+    lookup: Lookup,
     closed: bool,
 }
 
 impl Hermite {
     pub(crate) fn new(knots: Vec<Knot>, closed: bool) -> Self {
         debug_assert!(knots.len() >= 2);
-        Self { knots, closed }
+        let inner: Vec<f64> = knots[1..knots.len() - 1].iter().map(|knot| knot.t).collect();
+        Self { lookup: Lookup::new(&inner), inner, knots, closed }
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -55,7 +60,7 @@ impl Hermite {
         let domain = self.domain();
         let t = if self.closed { wrap(t, domain) } else { t };
         let within = crate::range::clamp(t, domain);
-        let piece = self.knots[1..self.knots.len() - 1].partition_point(|knot| knot.t <= within);
+        let piece = self.lookup.count_up_to(&self.inner, within);
         let (point, slope) = self.knots[piece].toward(&self.knots[piece + 1], within);
         (point + slope * (t - within), slope)
     }

@@ -2,6 +2,7 @@
 
 use facetry_base::{Result, invalid};
 
+use crate::lookup::Lookup;
 use crate::range::Break;
 
 /// PRC and STEP readers stop at 25, and Parasolid stays below it.
@@ -14,6 +15,8 @@ pub(crate) const MAX_DEGREE: usize = 31;
 pub struct Knots {
     degree: usize,
     values: Vec<f64>,
+    /// Of the inner knots.
+    lookup: Lookup,
 }
 
 impl Knots {
@@ -33,7 +36,8 @@ impl Knots {
             let (before, after) = (values[at], values[at + 1]);
             return Err(invalid!("a knot vector decreases from {before} to {after}"));
         }
-        let knots = Self { degree, values };
+        let lookup = Lookup::new(&values[degree + 1..values.len() - degree - 1]);
+        let knots = Self { degree, values, lookup };
         let [low, high] = knots.domain();
         if low == high {
             return Err(invalid!("a knot vector starts and ends at {low}"));
@@ -98,37 +102,41 @@ impl Knots {
         let (degree, knots) = (self.degree, &self.values[..]);
         let [low, high] = self.domain();
         let inner = &knots[degree + 1..self.control_count()];
-        let within = t.max(low);
-        let span = degree + inner.partition_point(|&knot| knot <= within && knot < high);
+        let span = degree + self.lookup.count_up_to(inner, t.max(low).min(high.next_down()));
         let near = &knots[span + 1 - degree..span + 1 + degree];
-        // With the usual degrees spelt out, the loops unroll.
-        match degree {
-            1 => recur(1, near, t, values, slopes),
-            2 => recur(2, near, t, values, slopes),
-            3 => recur(3, near, t, values, slopes),
-            _ => recur(degree, near, t, values, slopes),
+        values[0] = 1.0;
+        // The usual degrees are spelt out, since the compiler does not unroll the nested loops.
+        match *near {
+            [_, _] => raise(1, near, t, values, slopes),
+            [_, _, _, _] => {
+                raise(1, &near[1..3], t, values, slopes);
+                raise(2, near, t, values, slopes);
+            }
+            [_, _, _, _, _, _] => {
+                raise(1, &near[2..4], t, values, slopes);
+                raise(2, &near[1..5], t, values, slopes);
+                raise(3, near, t, values, slopes);
+            }
+            _ => (1..=degree).for_each(|level| {
+                raise(level, &near[degree - level..degree + level], t, values, slopes)
+            }),
         }
         span - degree
     }
 }
 
-/// The recurrence of Cox and de Boor, over the `degree` knots on each side of `t`.
+/// One step of the recurrence of Cox and de Boor, over the `level` knots on each side of `t`.
 #[inline(always)]
-fn recur(degree: usize, knots: &[f64], t: f64, values: &mut [f64], slopes: &mut [f64]) {
-    let (knots, values, slopes) =
-        (&knots[..2 * degree], &mut values[..=degree], &mut slopes[..=degree]);
-    values[0] = 1.0;
-    for level in 1..=degree {
-        let (mut carried, mut last_share) = (0.0, 0.0);
-        for index in 0..level {
-            let (left, right) = (knots[degree + index - level], knots[degree + index]);
-            // The reciprocal does not wait for the level below, as a division would.
-            let share = values[index] * (right - left).recip();
-            values[index] = carried + (right - t) * share;
-            slopes[index] = level as f64 * (last_share - share);
-            (carried, last_share) = ((t - left) * share, share);
-        }
-        values[level] = carried;
-        slopes[level] = level as f64 * last_share;
+fn raise(level: usize, knots: &[f64], t: f64, values: &mut [f64], slopes: &mut [f64]) {
+    let (mut carried, mut last_share) = (0.0, 0.0);
+    for index in 0..level {
+        let (left, right) = (knots[index], knots[level + index]);
+        // The reciprocal does not wait for the level below, as a division would.
+        let share = values[index] * (right - left).recip();
+        values[index] = carried + (right - t) * share;
+        slopes[index] = level as f64 * (last_share - share);
+        (carried, last_share) = ((t - left) * share, share);
     }
+    values[level] = carried;
+    slopes[level] = level as f64 * last_share;
 }

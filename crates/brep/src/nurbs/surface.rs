@@ -69,11 +69,34 @@ impl NurbsSurface {
         for axis in (0..2).filter(|&axis| self.closed[axis]) {
             uv[axis] = wrap(uv[axis], self.knots[axis].domain());
         }
-        if self.knots.iter().all(|knots| knots.degree() < LOW_ORDER) {
-            self.sum::<LOW_ORDER>(uv)
-        } else {
-            self.sum::<{ MAX_DEGREE + 1 }>(uv)
+        match self.knots.each_ref().map(Knots::degree) {
+            [3, 3] if self.weights.is_empty() => self.plain_sum::<4, 4>(uv),
+            [1, 3] if self.weights.is_empty() => self.plain_sum::<2, 4>(uv),
+            [3, 1] if self.weights.is_empty() => self.plain_sum::<4, 2>(uv),
+            [..LOW_ORDER, ..LOW_ORDER] => self.sum::<LOW_ORDER>(uv),
+            _ => self.sum::<{ MAX_DEGREE + 1 }>(uv),
         }
+    }
+
+    /// For the orders `U` and `V` and no weights, which most surfaces have, the loops unroll.
+    fn plain_sum<const U: usize, const V: usize>(&self, uv: DVec2) -> Jet {
+        let [u_knots, v_knots] = &self.knots;
+        let [mut u_values, mut u_slopes, mut v_values, mut v_slopes] = [[0.0; 4]; 4];
+        let first_row = u_knots.basis(uv.x, &mut u_values, &mut u_slopes);
+        let first_column = v_knots.basis(uv.y, &mut v_values, &mut v_slopes);
+        let [mut point, mut du, mut dv] = [DVec3::ZERO; 3];
+        for row in 0..U {
+            let start = (first_row + row) * v_knots.control_count() + first_column;
+            let (mut value, mut slope) = (DVec3::ZERO, DVec3::ZERO);
+            for (column, &control) in self.points[start..start + V].iter().enumerate() {
+                value += DVec3::from(control) * v_values[column];
+                slope += DVec3::from(control) * v_slopes[column];
+            }
+            point += value * u_values[row];
+            du += value * u_slopes[row];
+            dv += slope * u_values[row];
+        }
+        Jet { point, du, dv }
     }
 
     fn sum<const N: usize>(&self, uv: DVec2) -> Jet {

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 
 use super::{Jet, Pipe};
 use crate::curve::small_step;
-use crate::range::{is_bounded, piece_at, stations, thinned, unwrap, wrap};
+use crate::range::{clamp, is_bounded, piece_at, stations, thinned, unwrap, wrap};
 use crate::{Curve, Surface};
 
 /// The track of a ball whose centre follows a spine while it touches two supports.
@@ -46,6 +46,8 @@ struct Section {
     axes: [DVec3; 2],
     /// The angle for each unit of v.
     sweep: f64,
+    /// Where to search for the contacts of a section close by.
+    hints: [Option<DVec2>; 2],
 }
 
 impl Blend {
@@ -80,14 +82,23 @@ impl Blend {
 
     /// Where the ball at `u` touches a support.
     pub(crate) fn contact(&self, u: f64, side: usize) -> DVec3 {
-        let (centre, Track { stations, hints }) = (self.spine().at(u), self.track(side));
-        let hint = (!stations.is_empty()).then(|| {
+        self.contact_from(u, side, None).0
+    }
+
+    /// The same from the hint that a contact close by gave, and a hint for the next.
+    pub(crate) fn contact_from(&self, u: f64, side: usize, hint: Option<DVec2>) -> (DVec3, DVec2) {
+        self.touch(self.spine().at(u), side, hint.or_else(|| self.tracked(u, side)))
+    }
+
+    fn tracked(&self, u: f64, side: usize) -> Option<DVec2> {
+        let Track { stations, hints } = self.track(side);
+        (!stations.is_empty()).then(|| {
             let closed = self.spine().period().is_some();
             let u = if closed { wrap(u, self.spine().domain()) } else { u };
             let piece = piece_at(stations, u);
-            hints[piece + usize::from(stations[piece + 1] - u < u - stations[piece])]
-        });
-        self.touch(centre, side, hint).0
+            let share = (u - stations[piece]) / (stations[piece + 1] - stations[piece]);
+            hints[piece].lerp(hints[piece + 1], clamp(share, [0.0, 1.0]))
+        })
     }
 
     fn touch(&self, centre: DVec3, side: usize, hint: Option<DVec2>) -> (DVec3, DVec2) {
@@ -122,14 +133,16 @@ impl Blend {
         })
     }
 
-    fn section(&self, u: f64) -> Section {
+    fn section(&self, u: f64, hints: [Option<DVec2>; 2]) -> Section {
         let (centre, slope) = self.spine().jet(u);
-        let [first, second] = [0, 1].map(|s| (self.contact(u, s) - centre).normalize_or_zero());
+        let contacts = [0, 1].map(|side| self.contact_from(u, side, hints[side]));
+        let [first, second] = contacts.map(|(point, _)| (point - centre).normalize_or_zero());
+        let hints = contacts.map(|(_, hint)| Some(hint));
         let aside = second.reject_from_normalized(first);
         let angle = aside.length().atan2(first.dot(second));
         let aside = if aside.length() > 1e-9 { aside } else { slope.cross(first) };
         let sweep = if self.v_is_angle { 1.0 } else { angle };
-        Section { centre, axes: [first, aside.normalize_or_zero()], sweep }
+        Section { centre, axes: [first, aside.normalize_or_zero()], sweep, hints }
     }
 
     /// Positive where its normal points away from the spine; near 0 where it has no width.
@@ -141,18 +154,20 @@ impl Blend {
 
     pub(crate) fn jet(&self, uv: DVec2) -> Jet {
         let radius = self.pipe.radius();
-        let on = |Section { centre, axes: [x, y], sweep }: Section| {
+        let on = |Section { centre, axes: [x, y], sweep, .. }: Section| {
             let (sin, cos) = (sweep * uv.y).sin_cos();
             (centre + (x * cos + y * sin) * radius, (y * cos - x * sin) * (radius * sweep))
         };
         let step = 10.0 * small_step(uv.x, self.spine().domain());
-        let ((point, dv), (next, _)) = (on(self.section(uv.x)), on(self.section(uv.x + step)));
+        let section = self.section(uv.x, [None; 2]);
+        let (next, _) = on(self.section(uv.x + step, section.hints));
+        let (point, dv) = on(section);
         Jet { point, du: (next - point) / step, dv }
     }
 
     pub(crate) fn nearest(&self, point: DVec3, hint: Option<DVec2>) -> DVec2 {
         let u = self.spine().nearest(point, hint.map(|hint| hint.x));
-        let Section { centre, axes: [x, y], sweep } = self.section(u);
+        let Section { centre, axes: [x, y], sweep, .. } = self.section(u, [None; 2]);
         let angle = (point - centre).dot(y).atan2((point - centre).dot(x));
         let middle = if self.v_is_angle { hint.map_or(PI, |hint| hint.y) } else { sweep / 2.0 };
         DVec2::new(u, if sweep > 1e-9 { unwrap(angle, middle, TAU) / sweep } else { 0.5 })

@@ -158,20 +158,24 @@ pub(crate) fn descend(
         |jet: &Jet| DVec2::new((target - jet.point).dot(jet.du), (target - jet.point).dot(jet.dv));
     let mut uv = held(start);
     let (mut jet, mut is_off) = (jet_at(uv), false);
+    // What curvature adds to the stiffness, while the steps are too short to change it.
+    let mut bending: Option<DMat2> = None;
     for round in 0..MAX_STEPS {
         let (force, distance) = (pull(&jet), jet.point.distance(target));
         let (uu, vv, mixed) =
             (jet.du.length_squared(), jet.dv.length_squared(), jet.du.dot(jet.dv));
         let mut stiffness = DMat2::from_cols_array(&[uu, mixed, mixed, vv]);
         // Off the surface, curvature slows Gauss's approximation or makes it overshoot.
-        if round >= 4 || (round >= 1 && is_off) {
+        if let Some(known) = bending.filter(|_| round < 4) {
+            stiffness += known;
+        } else if round >= 4 || (round >= 1 && is_off) {
             let [by_u, by_v] = [0, 1].map(|axis| {
                 let step = 10.0 * small_step(uv[axis], domain[axis]);
                 (force - pull(&jet_at(uv + DVec2::AXES[axis] * step))) / step
             });
             let full = DMat2::from_cols(by_u, by_v);
             if by_u.x > 0.0 && full.determinant() > 1e-3 * stiffness.determinant() {
-                stiffness = full;
+                (bending, stiffness) = (Some(full - stiffness), full);
             }
         }
         let mut step = bounded_step(stiffness, force, uv, limits);
@@ -179,6 +183,7 @@ pub(crate) fn descend(
         if longest > 0.3 {
             step *= 0.3 / longest;
         }
+        bending.take_if(|_| longest > 2e-3);
         let moved = (jet.du * step.x + jet.dv * step.y).length();
         is_off = moved < 0.5 * distance && moved > 1e-5 * distance;
         let negligible = 1e-13 * target.abs().max_element() + 1e-8 * distance;

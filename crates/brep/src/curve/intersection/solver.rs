@@ -82,14 +82,14 @@ impl<'a> Solver<'a> {
                     cheapest(local.into_iter().chain([blend.spine().nearest(point, None)]), miss)
                 })?;
                 self.hints[0] = Some(DVec2::splat(u));
-                rail_jet(blend, side, u).1.try_normalize()
+                rail_jet(blend, side, u, &mut None).1.try_normalize()
             }
         }
     }
 
     /// The point and the direction of the curve in the plane through `guess` across `along`.
     fn settle(&mut self, guess: DVec3, along: DVec3) -> Option<(DVec3, DVec3)> {
-        let mut point = guess;
+        let (mut point, mut touched) = (guess, None);
         for _ in 0..12 {
             let (next, direction) = match self.target {
                 Target::Surfaces(surfaces) => {
@@ -114,8 +114,13 @@ impl<'a> Solver<'a> {
                 Target::Rail(blend, side) => {
                     let u = blend.spine().nearest(point, self.hints[0].map(|hint| hint.x));
                     self.hints[0] = Some(DVec2::splat(u));
-                    let (at, slope) = rail_jet(blend, side, u);
-                    (at + slope * ((guess - at).dot(along) / slope.dot(along)), slope)
+                    let (at, slope) = rail_jet(blend, side, u, &mut touched);
+                    let slide = slope * ((guess - at).dot(along) / slope.dot(along));
+                    // `at` is on the rail, however far the guess was, so only the slide can miss.
+                    if slide.length() < 100.0 * self.accuracy {
+                        return Some((at + slide, slope.normalize_or_zero()));
+                    }
+                    (at + slide, slope)
                 }
             };
             if !next.is_finite() {
@@ -164,8 +169,10 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn rail_jet(blend: &Blend, side: usize, u: f64) -> (DVec3, DVec3) {
+/// `hint` is where the ball touched its support at a place close by, and is updated.
+fn rail_jet(blend: &Blend, side: usize, u: f64, hint: &mut Option<DVec2>) -> (DVec3, DVec3) {
     let step = 100.0 * small_step(u, blend.spine().domain());
-    let point = blend.contact(u, side);
-    (point, (blend.contact(u + step, side) - point) / step)
+    let (point, found) = blend.contact_from(u, side, *hint);
+    *hint = Some(found);
+    (point, (blend.contact_from(u + step, side, *hint).0 - point) / step)
 }
