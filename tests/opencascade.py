@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Tool
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
@@ -47,6 +49,13 @@ def volume(shape):
     return properties.Mass()
 
 
+def careful_volume(shape):
+    """By a slower rule that follows each span of a spline, and so copes with long coils."""
+    properties = GProp_GProps()
+    BRepGProp.VolumePropertiesGK_s(shape, properties, 1e-4, False, True)
+    return properties.Mass()
+
+
 def area(shape):
     properties = GProp_GProps()
     BRepGProp.SurfaceProperties_s(shape, properties)
@@ -57,6 +66,14 @@ def centre(shape):
     properties = GProp_GProps()
     BRepGProp.VolumeProperties_s(shape, properties)
     return properties.CentreOfMass().Coord()
+
+
+def box(shapes):
+    """The least x, y and z, and then the greatest."""
+    found = Bnd_Box()
+    for shape in shapes:
+        BRepBndLib.AddOptimal_s(shape, found, True, False)
+    return found.CornerMin().Coord() + found.CornerMax().Coord()
 
 
 def triangles(shape):

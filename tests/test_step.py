@@ -73,3 +73,10 @@ def test_real_solids_are_valid_also_by_way_of_our_xt(facetry, corpus):
         facetry("validate", rebuilt)
         again = occ.Step(facetry.convert(rebuilt, "b.step"))
         assert total_volume(again) == pytest.approx(volume, rel=1e-4), path
+
+
+def test_a_threaded_block_has_its_volume_by_the_usual_rule(facetry, corpus):
+    path = corpus / "xt" / "practice" / "3D Scissor Jack.x_t"
+    step = occ.Step(facetry.convert(path, "a.step"))
+    [block] = [part for part in step.parts if part.name == "Part4"]
+    assert occ.volume(block.shape) == pytest.approx(occ.careful_volume(block.shape), rel=1e-3)

@@ -14,7 +14,7 @@ mod products;
 use std::io::Write;
 
 use facetry_base::{Job, Report, Result, ResultExt, invalid};
-use facetry_brep::Affine;
+use facetry_brep::{Affine, PlainBody};
 use facetry_scene::{Scene, Transform, Unit};
 use rayon::prelude::*;
 
@@ -114,6 +114,7 @@ fn write_piece(scene: &Scene, piece: &Piece<'_>, settings: &Settings, job: &Job)
     let part = || format!("part {:?}", piece.holder);
     let plain = body
         .to_plain(&Affine::from_axes(piece.map.axes()), settings.tolerance, job)
+        .and_then(PlainBody::with_windings_cut)
         .within(part)?;
     let mut item = bodies::write(&plain.body, color).within(part)?;
     plain.report("STEP", &part(), &mut item.report);

@@ -7,6 +7,7 @@ mod slivers;
 mod splines;
 mod surfaces;
 mod tolerant;
+mod windings;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

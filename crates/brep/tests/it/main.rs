@@ -10,3 +10,4 @@ mod judge;
 mod make;
 mod solids;
 mod surfaces;
+mod windings;
