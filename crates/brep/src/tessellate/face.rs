@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::refine::Refiner;
 use super::ring::{self, Corner, Ring};
 use super::triangulation::Triangulation;
-use super::{Context, layout, mend};
+use super::{Context, layout, mend, strip};
 use crate::patch::Patch;
 use crate::range::cheapest;
 use crate::{Face, Frame, Surface};
@@ -117,6 +117,11 @@ impl Outline {
             return Ok(mesh);
         }
         let patch = &self.patch;
+        // Rings that wind round a closed surface may have all of it between them.
+        let may_be_strip = !patch.is_closed() && !self.rings.iter().any(Ring::winds);
+        if may_be_strip && let Some((corners, triangles)) = strip::between(&self.rings, context) {
+            return Ok(FaceMesh::new(&corners, triangles, patch.reversed));
+        }
         let mut polygons = layout::polygons(self.rings, patch, &context.goal)?;
         let goal = &context.goal_within(&polygons);
         let bounds = bounds(&polygons);
@@ -235,6 +240,7 @@ impl FaceMesh {
     pub(super) fn flip(&mut self) {
         self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         self.normals.iter_mut().for_each(|normal| *normal = normal.map(|x| -x));
+        self.edges.iter_mut().for_each(|(_, is_against)| *is_against ^= true);
     }
 }
 

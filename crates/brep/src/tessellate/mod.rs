@@ -22,6 +22,7 @@ mod refine;
 mod ring;
 mod run;
 mod seam;
+mod strip;
 mod triangulation;
 
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -29,8 +29,20 @@ pub(super) fn outward(meshes: &mut [FaceMesh], flipped: usize) -> usize {
 /// Flips the faces that run along a shared edge the same way as their neighbours, sparing the
 /// larger part of each connected set. Gives the number flipped.
 pub(super) fn agree(meshes: &mut [FaceMesh], edge_count: usize) -> usize {
+    let (flipped, is_settled) = agree_among(meshes, edge_count, |_| true);
+    // A face that is only rough may contradict itself, and must not keep the others from agreeing.
+    flipped
+        + if is_settled { 0 } else { agree_among(meshes, edge_count, |it| it.fault.is_none()).0 }
+}
+
+/// Also says whether every set could be made to agree.
+fn agree_among(
+    meshes: &mut [FaceMesh],
+    edge_count: usize,
+    counts: fn(&FaceMesh) -> bool,
+) -> (usize, bool) {
     let mut uses: Vec<Vec<(usize, bool)>> = vec![Vec::new(); edge_count];
-    for (face, mesh) in meshes.iter().enumerate() {
+    for (face, mesh) in meshes.iter().enumerate().filter(|(_, mesh)| counts(mesh)) {
         for &(edge, reversed) in &mesh.edges {
             if !uses[edge as usize].contains(&(face, reversed)) {
                 uses[edge as usize].push((face, reversed));
@@ -39,12 +51,12 @@ pub(super) fn agree(meshes: &mut [FaceMesh], edge_count: usize) -> usize {
     }
     let clash = |uses: &Vec<(usize, bool)>| matches!(uses[..], [a, b] if a.1 == b.1);
     if !uses.iter().any(clash) {
-        return 0;
+        return (0, true);
     }
     let mut flips: Vec<Option<bool>> = vec![None; meshes.len()];
-    let mut flipped = 0;
+    let (mut flipped, mut is_settled) = (0, true);
     for first in 0..meshes.len() {
-        if flips[first].is_some() {
+        if flips[first].is_some() || !counts(&meshes[first]) {
             continue;
         }
         flips[first] = Some(false);
@@ -62,6 +74,7 @@ pub(super) fn agree(meshes: &mut [FaceMesh], edge_count: usize) -> usize {
                 is_orientable &= flips[other] == wanted;
             }
         }
+        is_settled &= is_orientable;
         let minority =
             2 * set.iter().filter(|&&face| flips[face] == Some(true)).count() <= set.len();
         for &face in set.iter().filter(|&&face| is_orientable && flips[face] == Some(minority)) {
@@ -69,5 +82,5 @@ pub(super) fn agree(meshes: &mut [FaceMesh], edge_count: usize) -> usize {
             flipped += 1;
         }
     }
-    flipped
+    (flipped, is_settled)
 }

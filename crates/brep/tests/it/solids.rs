@@ -240,3 +240,15 @@ fn the_threads_make_no_difference() {
     };
     assert_eq!(on(1), on(4));
 }
+
+#[test]
+fn a_ring_that_rounding_has_left_no_width_joins_its_neighbours() {
+    let mut maker = Maker(can());
+    maker.0.tolerance = 0.1;
+    let inner = maker.ring(circle(Frame::new([1e-4, 0.0, 5.0], Z, [0.3, 1.0, 0.0]), 2.0));
+    let rim = std::mem::replace(&mut maker.0.faces[1].loops, vec![chain(&[(inner, true)])]);
+    maker.face(plane(level(5.0)), false, [rim, vec![chain(&[(inner, false)])]].concat());
+    let mesh = maker.0.tessellate(&fineness(1e-3), &facetry_base::Job::default()).unwrap();
+    assert!(mesh.failures.is_empty() && is_watertight(&mesh));
+    assert_near(area(&mesh), 28.0 * PI, 2e-3);
+}

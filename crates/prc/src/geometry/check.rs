@@ -38,6 +38,9 @@ pub(crate) fn check(
                     for fault in exact.iter().flat_map(|exact| &exact.faults) {
                         report.error("prc.bad-face", format!("{}: {fault}", place()));
                     }
+                    for line in exact.iter().flat_map(|exact| exact.replacements()) {
+                        report.warn("prc.face-replaced", format!("{}: {line}", place()));
+                    }
                 }
                 Err(error) => note(error.within(place()), "prc.bad-body", report)?,
             }

@@ -118,7 +118,7 @@ impl Builder<'_> {
             "" => format!("a body of file structure {}", structure + 1),
             name => format!("body {name:?}"),
         };
-        let Exact { body, face_graphics, faults } = match bodies.body(id, self.job) {
+        let exact = match bodies.body(id, self.job) {
             Ok(Some(exact)) => exact,
             Ok(None) if has_mesh => return Ok(None),
             Ok(None) => {
@@ -139,6 +139,10 @@ impl Builder<'_> {
         if let Some(error) = &bodies.sections.extra_geometry_fault {
             self.report.loss("prc.face-colors", format!("exact faces lose their colours: {error}"));
         }
+        for line in exact.replacements() {
+            self.report.loss("prc.face-replaced", format!("{item}: {line}"));
+        }
+        let Exact { body, face_graphics, faults, .. } = exact;
         for fault in &faults {
             self.report.loss("prc.bad-face", format!("{item}: {fault}"));
         }

@@ -35,12 +35,23 @@ pub(crate) struct Exact {
     pub(crate) face_graphics: Vec<Option<Graphics>>,
     /// Why faces are missing from it, one line for each.
     pub(crate) faults: Vec<String>,
+    /// The ids of the faces whose surfaces were replaced.
+    replaced: Vec<u32>,
+}
+
+impl Exact {
+    /// A line for each face that does not have the file's surface.
+    pub(crate) fn replacements(&self) -> impl Iterator<Item = String> {
+        let cause = "its surface is far from its edges, and is replaced by one that spans them";
+        self.replaced.iter().map(move |id| format!("face {id}: {cause}"))
+    }
 }
 
 /// A body being made.
 struct Draft {
     body: brep::Body,
     faults: Vec<String>,
+    replaced: Vec<u32>,
     /// The faces met so far, lost ones too.
     face_count: u32,
 }
@@ -72,14 +83,15 @@ impl Bodies {
                 invalid!("there is no body {} in context {}", body_place + 1, context_place + 1)
             }));
         };
-        let Some(Draft { mut body, faults, face_count }) = convert(context, record, job)? else {
+        let Some(Draft { mut body, faults, replaced, face_count }) = convert(context, record, job)?
+        else {
             return Ok(None);
         };
         body.scale = context.head.scale.filter(|&scale| scale > 0.0).unwrap_or(1.0);
         body.check()?;
         let looks = self.face_graphics(context_place, body_place).iter();
         let face_graphics = looks.take(face_count as usize).copied().collect();
-        Ok(Some(Exact { body, face_graphics, faults }))
+        Ok(Some(Exact { body, face_graphics, faults, replaced }))
     }
 
     /// The looks of a body's faces, and of those after it.
@@ -113,7 +125,12 @@ fn convert(context: &Context, record: &Body, job: &Job) -> Result<Option<Draft>>
 
 impl Draft {
     fn new(kind: brep::BodyKind) -> Self {
-        Self { body: brep::Body::new(kind), faults: Vec::new(), face_count: 0 }
+        Self {
+            body: brep::Body::new(kind),
+            faults: Vec::new(),
+            replaced: Vec::new(),
+            face_count: 0,
+        }
     }
 
     /// Adds a face and gives its index, or notes why it is lost.

@@ -6,6 +6,7 @@
 mod curves;
 mod iso;
 mod nurbs;
+mod spanned;
 mod stray;
 mod surfaces;
 
@@ -44,6 +45,7 @@ pub(super) fn brep(record: &CompressedBrep, shapes: &mut Shapes) -> Result<Draft
         shells::add_connex(&mut builder.draft.body, all);
     }
     stray::pull_onto_faces(&mut builder.draft.body);
+    builder.draft.replaced = spanned::span_stray_faces(&mut builder.draft.body);
     shells::settle_kind(&mut builder.draft.body);
     Ok(builder.draft)
 }
