@@ -81,3 +81,15 @@ fn the_bodies_of_a_part_keep_their_size_however_it_is_scaled() {
         assert_near(&info["volume"], plain * factors.iter().product::<f64>(), 0.01);
     }
 }
+
+#[test]
+fn parts_whose_faces_are_all_analytic_become_solids_by_their_lwpa() {
+    let Some(folder) = corpus("jt") else { return };
+    for (name, solids) in [("sensor", 1), ("y_link", 1), ("cap_lods", 0)] {
+        let (scratch, path) = (Scratch::new(), folder.join(format!("nx-display/{name}.jt")));
+        let exact = scratch.info(&path, &["--geometry", "brep", "--strict"]);
+        let stored = scratch.info(&path, &["--geometry", "mesh"]);
+        assert_eq!(exact["bodies"], solids, "{name}");
+        assert_near(&exact["volume"], stored["volume"].as_f64().unwrap(), 0.03);
+    }
+}

@@ -41,7 +41,7 @@ fn could_be_round(knots: &Knots) -> bool {
 }
 
 /// The centre of the circle through three points, and the axis about which they follow each other.
-fn circle_through([a, b, c]: [DVec3; 3], size: f64) -> Option<(DVec3, DVec3)> {
+pub(super) fn circle_through([a, b, c]: [DVec3; 3], size: f64) -> Option<(DVec3, DVec3)> {
     let (first, second) = (b - a, c - a);
     let normal = first.cross(second);
     let towards = (second * first.length_squared() - first * second.length_squared()).cross(normal);

@@ -1,12 +1,11 @@
 //! Checking exact geometry by itself, and LWPA against the meshes that it describes.
 
 use facetry_base::{Job, Report, Result, ResultExt};
-use facetry_scene::{Mesh, Unit};
+use facetry_scene::Unit;
 use foldhash::HashSet;
 
-use super::{Exact, segments_on};
-use crate::graph::{Index, NodeKind, Object};
-use crate::shape::ShapeLod;
+use super::{Exact, finest_meshes, segments_on};
+use crate::graph::Index;
 use crate::{Assembly, Header, Segment, SegmentType, to_scene};
 
 /// Decodes a segment and builds its bodies, which follows every reference in it.
@@ -61,24 +60,4 @@ pub(crate) fn check_surfaces(
         report.note("jt.analytic-surfaces", message);
     }
     Ok(())
-}
-
-/// In the order of the graph.
-fn finest_meshes(index: &Index<'_>, part_id: i32, job: &Job) -> Result<Vec<Mesh>> {
-    let (mut waiting, mut seen, mut meshes) = (vec![part_id], HashSet::default(), Vec::new());
-    while let Some(id) = waiting.pop() {
-        job.advance(0)?;
-        let place = index.place_of(id).filter(|&place| seen.insert(place));
-        let Some(Object::Node(node)) = place.map(|place| &index.element(place).content) else {
-            continue;
-        };
-        let shown = if matches!(node.kind, NodeKind::Lod { .. }) { 1 } else { usize::MAX };
-        waiting.extend(node.children.iter().take(shown).rev());
-        let targets = index.late_loaded(id).filter_map(|(_, target)| index.segment(target.segment));
-        for (_, segment) in targets.filter(|(_, segment)| segment.segment_type.is_shape()) {
-            let shape = segment.first_element::<ShapeLod>(&index.file.header, job)?.content;
-            meshes.push(shape.to_mesh(0, job)?);
-        }
-    }
-    Ok(meshes)
 }

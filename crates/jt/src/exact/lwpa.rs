@@ -1,14 +1,18 @@
 //! The analytic surfaces under the faces of a mesh (clause 9). Their lengths are metres.
 
-use facetry_base::{Result, invalid};
-use facetry_brep::{Frame, Point, Surface};
+use std::sync::Arc;
+
+use facetry_base::{Job, Result, invalid};
+use facetry_brep::{Body, Frame, Point, Surface};
 use facetry_scene::{Mesh, Unit};
 use foldhash::{HashMap, HashSet};
+use glam::DVec3;
 use serde::Serialize;
 
 use super::analytic::distance;
 use super::element::LWPA;
 use super::lists::{self, place};
+use super::rebuild::{self, Facet};
 use crate::Guid;
 use crate::codec::Predictor;
 use crate::element::Content;
@@ -121,27 +125,64 @@ impl Lwpa {
 
     /// How many face groups of the meshes have a surface here, and how many of them lie off it.
     pub(super) fn compare(&self, meshes: &[Mesh], unit: Unit) -> (usize, usize) {
-        let surfaces: HashMap<usize, Surface> =
-            self.surfaces.iter().map(|own| (own.face, own.to_surface())).collect();
+        let surfaces = self.surfaces_by_face();
         let (mut compared, mut astray) = (HashSet::default(), HashSet::default());
-        // Each shape counts its face groups from 0, and the surfaces count on across the shapes.
-        let mut first = 0usize;
-        for mesh in meshes {
-            let reach = QUANTISED * mesh.bounds().diagonal() * unit.metres();
-            for (triangle, &group) in mesh.triangles().iter().zip(&mesh.faces) {
-                let group = first.saturating_add(group as usize);
-                let Some(surface) = surfaces.get(&group) else { continue };
-                let in_metres = |corner| mesh.point(corner).map(|x| x * unit.metres());
-                compared.insert(group);
-                if !triangle.iter().all(|&corner| distance(surface, in_metres(corner)) <= reach) {
-                    astray.insert(group);
+        for (facets, reach) in facets_of(meshes, unit) {
+            for (corners, face) in facets {
+                let Some(surface) = surfaces.get(&face) else { continue };
+                compared.insert(face);
+                if !corners.iter().all(|&corner| distance(surface, corner.into()) <= reach) {
+                    astray.insert(face);
                 }
             }
-            first =
-                first.saturating_add(mesh.faces.iter().max().map_or(0, |&last| last as usize + 1));
         }
         (compared.len(), astray.len())
     }
+
+    /// Fails unless every face has a surface. The format has none for splines and blends.
+    pub(super) fn check_complete(&self) -> Result<()> {
+        match self.surfaces.len() >= self.face_count {
+            true => Ok(()),
+            false => Err(invalid!("some of its faces are not analytic")),
+        }
+    }
+
+    /// The solids that the meshes show, in a part's unit.
+    pub(super) fn solids(&self, meshes: &[Mesh], unit: Unit, job: &Job) -> Result<Vec<Body>> {
+        let surfaces = self.surfaces_by_face();
+        let shapes: Vec<_> = facets_of(meshes, unit).filter(|it| !it.0.is_empty()).collect();
+        let solid = |facets: &[Facet], reach: f64| {
+            let mut body = rebuild::solid(facets, &surfaces, reach, job)?;
+            body.scale = unit.metres().recip();
+            Ok(body)
+        };
+        let each: Result<_> = shapes.iter().map(|(facets, reach)| solid(facets, *reach)).collect();
+        // A body whose faces have several colours may be spread over several shapes.
+        each.or_else(|error| {
+            let all: Vec<Facet> = shapes.iter().flat_map(|it| &it.0).copied().collect();
+            let reach = shapes.iter().fold(0.0, |most, it| it.1.max(most));
+            if shapes.len() > 1 { Ok(vec![solid(&all, reach)?]) } else { Err(error) }
+        })
+    }
+
+    fn surfaces_by_face(&self) -> HashMap<usize, Arc<Surface>> {
+        self.surfaces.iter().map(|own| (own.face, Arc::new(own.to_surface()))).collect()
+    }
+}
+
+/// The triangles of each mesh in metres, and how far their corners may lie from their surfaces.
+fn facets_of(meshes: &[Mesh], unit: Unit) -> impl Iterator<Item = (Vec<Facet>, f64)> {
+    // Each shape counts its face groups from 0, and the surfaces count on across the shapes.
+    meshes.iter().scan(0usize, move |next, mesh| {
+        let first = *next;
+        *next = first.saturating_add(mesh.faces.iter().max().map_or(0, |&last| last as usize + 1));
+        let facet = |(triangle, &group): (&[u32; 3], &u32)| {
+            let corners = triangle.map(|corner| DVec3::from(mesh.point(corner)) * unit.metres());
+            (corners, first.saturating_add(group as usize))
+        };
+        let facets = mesh.triangles().iter().zip(&mesh.faces).map(facet).collect();
+        Some((facets, QUANTISED * mesh.bounds().diagonal() * unit.metres()))
+    })
 }
 
 /// An LWPA element, as it is written.

@@ -9,6 +9,7 @@ mod joints;
 mod lists;
 mod lwpa;
 mod parasolid;
+mod rebuild;
 mod solids;
 mod splines;
 mod step;
@@ -16,14 +17,15 @@ mod step;
 mod tests;
 mod wireframe;
 
-use facetry_base::{Error, Job, Report, Result, ResultExt};
-use facetry_scene::Unit;
+use facetry_base::{Error, ErrorKind, Job, Report, Result, ResultExt};
+use facetry_scene::{Mesh, Unit};
 use facetry_xt::ColoredBody;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 pub(crate) use self::check::{check_segment, check_surfaces};
 pub(crate) use self::element::Exact;
-use crate::graph::Index;
+use crate::graph::{Index, NodeKind, Object};
+use crate::shape::ShapeLod;
 use crate::{Guid, Segment, SegmentType};
 
 /// The kinds of segment that can give a part its solids and sheets, the best first.
@@ -60,6 +62,10 @@ pub(crate) fn is_on(index: &Index<'_>, node_id: i32) -> bool {
 
 pub(crate) fn has_wireframe(index: &Index<'_>, node_id: i32) -> bool {
     !segments_on(index, node_id, SegmentType::WIREFRAME).is_empty()
+}
+
+pub(crate) fn has_surfaces(index: &Index<'_>, node_id: i32) -> bool {
+    !segments_on(index, node_id, SegmentType::LWPA).is_empty()
 }
 
 /// The multi-body segments of a file, each decoded once, and how many nodes refer to each.
@@ -139,4 +145,59 @@ pub(crate) fn wires(
     };
     let own = Exact::decode(segment, &index.file.header, job, report)?.content;
     own.bodies(Unit::METRE, job, report).within(|| segment.to_string())
+}
+
+/// The solids that a node's LWPA and its meshes give together, or none if they do not.
+pub(crate) fn rebuilt_bodies(
+    index: &Index<'_>,
+    node_id: i32,
+    unit: Unit,
+    job: &Job,
+    report: &mut Report,
+) -> Result<Vec<ColoredBody>> {
+    let Some(segment) = segments_on(index, node_id, SegmentType::LWPA).pop() else {
+        return Ok(Vec::new());
+    };
+    let Exact::Lwpa(lwpa) = Exact::decode(segment, &index.file.header, job, report)?.content else {
+        return Ok(Vec::new());
+    };
+    let solids = lwpa.check_complete().and_then(|()| {
+        let meshes = finest_meshes(index, node_id, job)?;
+        let solids = lwpa.solids(&meshes, unit, job);
+        job.refund(meshes.iter().map(|mesh| mesh.memory_size() as u64).sum());
+        solids
+    });
+    match solids {
+        Ok(solids) => {
+            let message = "a part's edges are worked out from its mesh and its analytic surfaces";
+            report.note("jt.rebuilt", message);
+            Ok(solids.into_iter().map(|body| ColoredBody::new(body, None)).collect())
+        }
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        Err(error) => {
+            let message = format!("a part's analytic surfaces give no solid: {}", error.cause());
+            report.note("jt.not-rebuilt", message);
+            Ok(Vec::new())
+        }
+    }
+}
+
+/// A part's meshes at the finest level, in the order of the graph.
+fn finest_meshes(index: &Index<'_>, part_id: i32, job: &Job) -> Result<Vec<Mesh>> {
+    let (mut waiting, mut seen, mut meshes) = (vec![part_id], HashSet::default(), Vec::new());
+    while let Some(id) = waiting.pop() {
+        job.advance(0)?;
+        let place = index.place_of(id).filter(|&place| seen.insert(place));
+        let Some(Object::Node(node)) = place.map(|place| &index.element(place).content) else {
+            continue;
+        };
+        let shown = if matches!(node.kind, NodeKind::Lod { .. }) { 1 } else { usize::MAX };
+        waiting.extend(node.children.iter().take(shown).rev());
+        let targets = index.late_loaded(id).filter_map(|(_, target)| index.segment(target.segment));
+        for (_, segment) in targets.filter(|(_, segment)| segment.segment_type.is_shape()) {
+            let shape = segment.first_element::<ShapeLod>(&index.file.header, job)?.content;
+            meshes.push(shape.to_mesh(0, job)?);
+        }
+    }
+    Ok(meshes)
 }

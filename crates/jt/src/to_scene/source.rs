@@ -214,8 +214,9 @@ fn requests(sources: &[Source<'_>], geometry: Geometry, report: &mut Report) -> 
     for (source, file) in sources.iter().zip(0..).filter(|_| geometry != Geometry::None) {
         for (place, id, node, unit) in exact_nodes(source) {
             let (address, stored) = (Address { file, place }, source.shapes_below(node));
-            let solids =
-                exact::is_on(&source.index, id).then_some((false, stored != Kinds::default()));
+            let has_solids = exact::is_on(&source.index, id)
+                || stored.faces && exact::has_surfaces(&source.index, id);
+            let solids = has_solids.then_some((false, stored != Kinds::default()));
             let wires = exact::has_wireframe(&source.index, id).then_some((true, stored.lines));
             for (is_wireframe, has_mesh) in solids.into_iter().chain(wires) {
                 match (geometry, has_mesh) {
@@ -253,7 +254,10 @@ pub(super) fn add_bodies(
         let (index, mut found) = (&sources[address.file as usize].index, Report::new());
         let bodies = match is_wireframe {
             true => exact::wires(index, id, job, &mut found),
-            false => exact::bodies(index, &shared[&address.file], id, unit, job, &mut found),
+            false if exact::is_on(index, id) => {
+                exact::bodies(index, &shared[&address.file], id, unit, job, &mut found)
+            }
+            false => exact::rebuilt_bodies(index, id, unit, job, &mut found),
         };
         (bodies, found)
     };

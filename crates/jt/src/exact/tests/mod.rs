@@ -3,4 +3,5 @@
 mod brep;
 mod make;
 mod parts;
+mod rebuild;
 mod shapes;
