@@ -198,3 +198,19 @@ fn the_views_of_real_pdfs_show_about_as_much_as_their_models() {
         assert!((0.5..3.0).contains(&(extent / size)), "{name}: {extent} for {size}");
     }
 }
+
+#[test]
+fn the_cad_tags_of_real_views_survive_a_change_of_version() {
+    let Some(folder) = corpus("jt") else { return };
+    let scratch = Scratch::new();
+    let tags = |file: &str| {
+        let dump = scratch.run(["dump", file]).succeeds().stdout.replace([' ', '\n'], "");
+        let list = dump.split("\"tags\":").nth(1).unwrap().split_inclusive(']').next().unwrap();
+        serde_json::from_str::<std::collections::BTreeSet<i32>>(list).unwrap()
+    };
+    for (own, other, count) in [("9.5", "10.0", 8), ("10.3", "9.5", 9)] {
+        let file = folder.join(format!("pyopenjt/example_block_jt{own}.jt")).display().to_string();
+        scratch.run(["convert", &file, "other.jt", "--format-version", other]).succeeds();
+        assert_eq!((tags(&file).len(), tags("other.jt")), (count, tags(&file)));
+    }
+}

@@ -16,6 +16,11 @@ fn unrolled_up(ahead: DVec3) -> DVec3 {
 }
 
 impl ModelView {
+    /// Whether its properties say more than a view without any does.
+    pub(super) fn needs_properties(&self) -> bool {
+        self.properties.pairs().any(|pair| pair != (CAMERA_TYPE, "Orthographic"))
+    }
+
     pub(super) fn camera(&self) -> Option<Camera> {
         let [direction, eye, target] = [self.eye_direction, self.eye_position, self.target_point]
             .map(|stored| Vec3::from(stored).as_dvec3());

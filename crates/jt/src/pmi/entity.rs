@@ -228,6 +228,10 @@ impl End {
         Self { data: u32::from(kind) << 24 | place as u32, owner: -1 }
     }
 
+    pub(super) fn of_kind(self, kind: u8) -> Self {
+        Self { data: self.data & !(0x7F << 24) | u32::from(kind) << 24, ..self }
+    }
+
     pub(super) fn kind(self) -> u8 {
         (self.data >> 24 & 0x7F) as u8
     }

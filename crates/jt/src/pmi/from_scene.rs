@@ -15,12 +15,12 @@ use crate::{Element, Header, Segment, SegmentType};
 const IS_INCLUDED: i32 = 10;
 const PARENT_TYPE: u16 = 1;
 /// Before 10.0, polylines are indexed by signed 16-bit numbers.
-const MOST_OLD_POINTS: usize = i16::MAX as usize;
+pub(super) const MOST_OLD_POINTS: usize = i16::MAX as usize;
 
-struct Builder<'a> {
-    manager: Manager,
+pub(super) struct Builder<'a> {
+    pub(super) manager: Manager,
     string_ids: HashMap<String, i32>,
-    major: u8,
+    pub(super) major: u8,
     report: &'a mut Report,
 }
 
@@ -35,13 +35,9 @@ pub(crate) fn segment_of(
         return Ok(None);
     }
     let major = header.version.major;
-    let mut manager =
-        Manager { pmi_version: if major < 9 { 6 } else { 8 }, reserved: -1, ..Manager::default() };
-    manager.polygons.version = 1;
-    manager.trailing_counts = vec![0; if major < 10 { 2 } else { 4 }];
-    let mut builder = Builder { manager, string_ids: HashMap::default(), major, report };
+    let mut builder = Builder::new(Manager::blank_for(major), major, report);
     let places: HashMap<AnnotationId, usize> = node.annotations.iter().copied().zip(0..).collect();
-    node.annotations.iter().for_each(|&id| builder.add_annotation(&scene[id]));
+    node.annotations.iter().for_each(|&id| _ = builder.add_annotation(&scene[id]));
     for view in node.views.iter().map(|&id| &scene[id]) {
         let mut members: Vec<_> =
             view.annotations.iter().filter_map(|id| places.get(id).copied()).collect();
@@ -66,7 +62,23 @@ pub(crate) fn segment_of(
     Segment::of_elements(None, SegmentType::PMI, header, [element]).map(Some)
 }
 
-impl Builder<'_> {
+impl Manager {
+    /// An empty one, with the versions and counts that real files of a major version have.
+    pub(super) fn blank_for(major: u8) -> Self {
+        let mut manager =
+            Self { pmi_version: if major < 9 { 6 } else { 8 }, reserved: -1, ..Self::default() };
+        manager.polygons.version = 1;
+        manager.trailing_counts = vec![0; if major < 10 { 2 } else { 4 }];
+        manager
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// Adds to a manager that has polygon data for each of its generic entities.
+    pub(super) fn new(manager: Manager, major: u8, report: &'a mut Report) -> Self {
+        Self { manager, string_ids: HashMap::default(), major, report }
+    }
+
     fn string(&mut self, text: &str) -> i32 {
         let strings = &mut self.manager.strings;
         *self.string_ids.entry(text.into()).or_insert_with(|| {
@@ -99,7 +111,7 @@ impl Builder<'_> {
         self.push(entity, Polygon::default())
     }
 
-    fn add_annotation(&mut self, annotation: &Annotation) {
+    pub(super) fn add_annotation(&mut self, annotation: &Annotation) -> usize {
         let row = TYPES.iter().find(|row| row.0 == annotation.kind);
         let (type_name, number) =
             row.map_or(("UserDefined", USER_DEFINED), |row| (row.1, row.2[0]));
@@ -121,11 +133,11 @@ impl Builder<'_> {
             self.report.loss("jt.annotation-targets", "annotations are not tied to faces or edges");
         }
         let polygon = self.draw(annotation, &mut entity);
-        self.push(entity, polygon);
+        self.push(entity, polygon)
     }
 
     /// Puts lines and dots into the entity, and gives the triangles.
-    fn draw(&mut self, annotation: &Annotation, entity: &mut Generic) -> Polygon {
+    pub(super) fn draw(&mut self, annotation: &Annotation, entity: &mut Generic) -> Polygon {
         let (mut lines, mut corners) = (Vec::new(), Vec::new());
         let fixed = annotation.figures.iter().filter(|figure| figure.billboard.is_none());
         // A label of fixed size is made about as legible as the lines that lead to it.

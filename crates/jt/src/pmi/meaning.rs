@@ -3,6 +3,7 @@
 use facetry_base::{Job, Result};
 use facetry_scene::AnnotationKind as Kind;
 use facetry_scene::{Annotation, Plane, Property};
+use foldhash::HashMap;
 
 use super::Manager;
 use super::entity::{End, Flat, Generic, Properties, Solid};
@@ -94,6 +95,12 @@ impl Manager {
             (End::GENERIC, self.generic_entities.len()),
         ];
         counts.into_iter().flat_map(|(kind, count)| (0..count).map(move |place| (kind, place)))
+    }
+
+    /// The entity at each place among the CAD tags.
+    pub(super) fn tagged(&self) -> HashMap<usize, EntityId> {
+        let places = self.cad_tags.iter().flat_map(|tags| &tags.indices);
+        places.map(|&place| place as usize).zip(self.tag_order()).collect()
     }
 
     /// The annotation that an entity is, if it is one.

@@ -3,6 +3,7 @@
 //! Before 10.0 it has a list for each kind of entity, and a PMI version of its own that says which
 //! fields there are. From 10.0 on, every entity is a generic one.
 
+mod cad_tags;
 mod camera;
 mod drawing;
 mod entity;
@@ -12,20 +13,20 @@ mod polygons;
 #[cfg(test)]
 mod tests;
 mod to_scene;
+mod transcode;
 
-use facetry_base::{Cursor, Job, Report, Result};
+use facetry_base::{Job, Report, Result};
 use serde::Serialize;
 
+use self::cad_tags::CadTags;
 use self::entity::{
     Association, CoordinateSystem, DesignGroup, Flat, Generic, ModelView, Properties, Solid,
 };
 pub(crate) use self::from_scene::segment_of;
 use self::polygons::{Font, Polygons};
 pub(crate) use self::to_scene::{add_to_scene, note_left_out};
-use crate::codec::Predictor;
-use crate::element::{Content, hexadecimal};
+use crate::element::Content;
 use crate::fields::Fields;
-use crate::reader::Reader;
 use crate::{Element, Guid, Header, Segment};
 
 const MANAGER: Guid = Guid::meta(0xce357249);
@@ -76,18 +77,6 @@ pub(crate) struct Manager {
     /// Whether points have the one more number that a writer of 9.5 gives them.
     #[serde(skip)]
     has_long_points: bool,
-}
-
-/// The CAD system's ids of the entities (11.2.7).
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
-struct CadTags {
-    /// For each entity, its place among the tags.
-    indices: Vec<i32>,
-    /// The compressed tags (12.1.16).
-    #[serde(serialize_with = "hexadecimal")]
-    data: Vec<u8>,
-    /// The tags in `data`, from 10.0 on and if all have 32 bits.
-    tags: Vec<i32>,
 }
 
 impl Content for Manager {
@@ -148,7 +137,7 @@ impl Manager {
         };
         let mut found = found.filter(|element| !element.content.is_other_type);
         if let Some(tags) = found.as_mut().and_then(|element| element.content.cad_tags.as_mut()) {
-            tags.tags = tags.decode(header, job).unwrap_or_default();
+            tags.decode(header, job);
         }
         Ok(found)
     }
@@ -213,12 +202,7 @@ impl Manager {
         if io.derived(u32::from(self.cad_tags.is_some()))? != 1 {
             return Ok(());
         }
-        let tags = self.cad_tags.get_or_insert_default();
-        io.list(&mut tags.indices)?;
-        io.old_local_version(1)?;
-        // The length counts its own four bytes.
-        let length = io.quantity(tags.data.len() + 4)?;
-        io.values(&mut tags.data, length.saturating_sub(4))
+        self.cad_tags.get_or_insert_default().fields(io)
     }
 
     fn trailing_fields(&mut self, count: usize, io: &mut impl Fields) -> Result<()> {
@@ -249,24 +233,6 @@ impl Element<Manager> {
         if names.any(|id| i64::from(id) >= manager.strings.len() as i64) {
             report.warn("jt.pmi-string", "PMI names a string that is not there").clause("11.2.4");
         }
-    }
-}
-
-impl CadTags {
-    fn decode(&self, header: &Header, job: &Job) -> Result<Vec<i32>> {
-        let cursor = Cursor::starting_at(&self.data, 0, header.byte_order);
-        let mut reader = Reader::new(cursor, header.version, true, job);
-        let (mut types, mut tags) = (Vec::new(), Vec::new());
-        reader.derived(1i32)?;
-        if reader.major() < 10 {
-            // 9.x has more packets than the reference, and nothing at hand tells which are the tags.
-            return Ok(tags);
-        }
-        reader.packet(&mut types, Predictor::None, None)?;
-        if types.iter().all(|&kind| kind == 1) {
-            reader.packet(&mut tags, Predictor::None, Some(types.len()))?;
-        }
-        Ok(tags)
     }
 }
 

@@ -1,6 +1,6 @@
 use facetry_base::{ByteOrder, Job};
 
-use super::entity::{Flat, Generic, ModelView, Solid, Text};
+use super::entity::{Association, End, Flat, Generic, ModelView, Solid, Text};
 use super::polygons::{Font, Polygon, Polygons};
 use super::*;
 use crate::{SegmentType, Version};
@@ -91,4 +91,61 @@ fn the_standard_views_of_a_model_have_z_up() {
         written.set_camera(&camera);
         assert!((written.angle - angle).to_radians().cos() > 0.9999, "{written:?}");
     }
+}
+
+/// A manager of 9.5 whose dimension is tied to a face and to a view, each by its tag.
+fn tagged_dimension() -> Manager {
+    let by_tag = |kind, place| End { data: End::new(kind, place).data | 1 << 31, owner: -1 };
+    let tie = |destination| Association { source: by_tag(0, 2), destination, reason: 10 };
+    let header = Header::for_writing(Version::V9_5, ByteOrder::Big).unwrap();
+    let tags = CadTags::new(vec![2, 0, 3], vec![700, 41, 9000, 12], &header).unwrap();
+    let manager = Manager {
+        dimensions: vec![Flat::default()],
+        model_views: vec![ModelView::default()],
+        generic_entities: vec![Generic::default()],
+        associations: vec![tie(by_tag(16, 1)), tie(by_tag(End::VIEW, 0))],
+        cad_tags: Some(tags),
+        fonts: vec![Font { name: "ISO\0".into(), characters: vec![32, 65], glyphs: triangle() }],
+        user_attributes: vec![[0, 0]],
+        strings: vec!["key\0".into()],
+        ..Manager::blank_for(9)
+    };
+    through_a_segment(&manager, Version::V9_5).content
+}
+
+fn changed(manager: &Manager, from: u8, to: Version) -> (Manager, Report) {
+    let (header, job) = (Header::for_writing(to, ByteOrder::Big).unwrap(), Job::default());
+    let mut report = Report::new();
+    let segment = Element::new(0, manager.clone()).for_version(from, &header, &job, &mut report);
+    let read = Manager::decode(&segment.unwrap().unwrap(), &header, &job).unwrap().unwrap();
+    assert!(read.extra.is_empty());
+    (read.content, report)
+}
+
+#[test]
+fn tags_fonts_and_ties_survive_the_way_to_10_and_back() {
+    let old = tagged_dimension();
+    let (new, report) = changed(&old, 9, Version::V10_0);
+    let (back, second_report) = changed(&new, 10, Version::V9_5);
+    assert!(report.is_empty() && second_report.is_empty());
+    for manager in [&new, &back] {
+        // The view comes first, and the dimension now follows the other generic entity.
+        let tags = manager.cad_tags.as_ref().unwrap();
+        assert_eq!((&tags.indices[..], &tags.tags[..]), (&[0, 3, 2][..], &[700, 41, 9000, 12][..]));
+        assert_eq!(manager.fonts[0].glyphs, old.fonts[0].glyphs);
+        assert_eq!(manager.string(manager.user_attributes[0][0]), "key");
+        for (link, was) in manager.associations.iter().zip(&old.associations) {
+            assert_eq!(manager.tagged()[&link.source.number()], (End::GENERIC, 1));
+            assert_eq!((link.source.kind(), link.destination), (End::GENERIC, was.destination));
+        }
+        assert_eq!(manager.associations.len(), 2);
+    }
+}
+
+#[test]
+fn without_tags_entities_are_tied_by_their_places() {
+    let (old, report) = changed(&tagged_dimension(), 9, Version::V8_1);
+    let ends: Vec<_> = old.associations.iter().map(|it| [it.source, it.destination]).collect();
+    assert_eq!(ends, [[End::new(0, 0), End::new(End::VIEW, 0)]]);
+    assert!(report.has("jt.version-change"));
 }

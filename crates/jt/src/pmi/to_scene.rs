@@ -1,15 +1,14 @@
 //! From the managers of an assembly to the scene's annotations and views.
 
 use facetry_base::{ErrorKind, Job, Report, Result};
-use facetry_scene::{AnnotationId, Node, NodeId, Scene, Target, TargetKind, View, ViewId};
+use facetry_scene::{AnnotationId, NodeId, Scene, Target, TargetKind, View, ViewId};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::Manager;
 use super::entity::End;
-use super::meaning::EntityId;
 use crate::graph::{Index, LateLoaded, keys};
-use crate::{Header, Segment, SegmentType};
+use crate::{Segment, SegmentType};
 
 /// The reason of an association that hides a part in a view (table 56).
 const HIDES_PART: i32 = 100;
@@ -107,30 +106,8 @@ impl Names<'_> {
 
 impl Manager {
     /// Whether it holds neither an annotation nor a view.
-    fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.tag_order().next().is_none()
-    }
-
-    /// Its annotations and views as a segment of another version, unless it has none.
-    pub(crate) fn for_version(
-        &self,
-        header: &Header,
-        job: &Job,
-        report: &mut Report,
-    ) -> Result<Option<Segment>> {
-        let (mut scene, mut node) = (Scene::default(), Node::default());
-        (node.annotations, node.views) = self.add_to(&mut scene, &Names::default(), job)?;
-        let mut ends = self.associations.iter().flat_map(|link| [link.source, link.destination]);
-        if ends.any(|end| end.kind() == End::INSTANCE || end.owner >= 0)
-            || self.cad_tags.is_some()
-            || !(self.fonts.is_empty() && self.user_attributes.is_empty())
-            || !self.design_groups.is_empty()
-        {
-            let message = "annotations and views lose their CAD tags, fonts, user attributes, \
-                           design groups and ties to other parts";
-            report.loss("jt.version-change", message);
-        }
-        super::segment_of(&node, &scene, header, report)
     }
 
     fn add_to(
@@ -145,9 +122,7 @@ impl Manager {
                 annotations.push(*id_of.entry(entity).or_insert(scene.add_annotation(annotation)));
             }
         }
-        let tag_places = self.cad_tags.iter().flat_map(|tags| &tags.indices);
-        let tagged: HashMap<usize, EntityId> =
-            tag_places.map(|&place| place as usize).zip(self.tag_order()).collect();
+        let tagged = self.tagged();
         let entity = |end: End| match (end.owner < 0, end.is_tag()) {
             (false, _) => None,
             (_, true) => tagged.get(&end.number()).copied().filter(|it| it.0 == end.kind()),

@@ -117,7 +117,7 @@ fn transcode_segment(
         Elements::Pmi(managers) => {
             let Some(manager) = managers.first() else { return Ok(Fate::Needless) };
             let (id, segment_type) = (segment.id, segment.segment_type);
-            let coded = manager.content.for_version(to, job, report)?;
+            let coded = manager.for_version(from.version.major, to, job, report)?;
             Ok(coded.map_or(Fate::Needless, |it| Fate::Kept(Segment { id, segment_type, ..it })))
         }
         Elements::Atoms(atoms) => recode(segment, to, atoms.into_iter().map(|atom| atom.content)),
