@@ -7,6 +7,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.GProp import GProp_GProps
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.Message import Message, Message_Gravity
@@ -68,10 +69,12 @@ def centre(shape):
     return properties.CentreOfMass().Coord()
 
 
-def box(shapes):
-    """The least x, y and z, and then the greatest."""
+def box(shapes, deflection=None):
+    """The least x, y and z, and then the greatest. Trimmed splines need a mesh for a tight one."""
     found = Bnd_Box()
     for shape in shapes:
+        if deflection:
+            BRepMesh_IncrementalMesh(shape, deflection, False, 0.5)
         BRepBndLib.AddOptimal_s(shape, found, True, False)
     return found.CornerMin().Coord() + found.CornerMax().Coord()
 
