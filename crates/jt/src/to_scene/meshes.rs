@@ -5,15 +5,15 @@ use facetry_scene::{BodyShape, Mesh, MeshId, Primitive, Scene, Shape};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::SceneOptions;
 use super::look::{Look, Palette};
 use super::materials::{Mapping, Materials};
 use super::source::{Address, Source};
 use super::walk::Wanted;
+use super::{SceneOptions, face_colors};
 use crate::graph::AttributeKind;
 use crate::segment::read_first;
 use crate::shape::ShapeLod;
-use crate::{Assembly, Header, Segment};
+use crate::{Assembly, Header, Segment, exact};
 
 /// In a palette map: the face group is not drawn.
 const HIDDEN_GROUP: i32 = -2;
@@ -70,6 +70,7 @@ pub(super) fn fill_nodes(
         *mesh = Mesh::default();
     }
 
+    let mut painted = HashSet::default();
     for &(node, address, look, meshed) in &wanted.bodies {
         let material = materials.material(&palette(look).fallback, false, false, scene, report)?;
         for &(body, color, is_shown) in &sources[address.file as usize].bodies[&address.place] {
@@ -78,6 +79,11 @@ pub(super) fn fill_nodes(
             let mut shape = BodyShape::new(body, material);
             shape.meshed = meshed && is_shown;
             scene[node].bodies.push(shape);
+        }
+        let index = &sources[address.file as usize].index;
+        let id = index.element(address.place).id;
+        if exact::has_surfaces(index, id) && !exact::is_on(index, id) {
+            face_colors::paint(node, &mut painted, scene, job)?;
         }
     }
     Ok(())

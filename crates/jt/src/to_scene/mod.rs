@@ -1,5 +1,6 @@
 //! From an assembly to a scene: walk the graph, then decode the shapes that it needs in parallel.
 
+mod face_colors;
 mod layers;
 mod lights;
 mod look;
