@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use facetry_base::{Bytes, Input, Job, Report, Resolver, Result};
-use facetry_scene::{Image, Mesh, Node, NodeId, Scene, Texture, TextureId};
+use facetry_scene::{Image, Mesh, Node, NodeId, Pixels, Scene, Texture, TextureId};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
@@ -66,6 +66,23 @@ impl<'a> Source<'a> {
         let mut texture = Texture::new(image.map_err(lose).ok()?);
         texture.name = name.into();
         Some(scene.add_texture(texture))
+    }
+
+    /// Drops a texture's alpha, where artists keep other things. A writer will report any damage.
+    pub(crate) fn make_opaque(&self, texture: &mut Texture) {
+        let opaque = || {
+            let Pixels { width, height, rgba, .. } = match texture.image.is_opaque(self.job).ok()? {
+                true => return None,
+                false => texture.image.pixels(self.job).ok()?,
+            };
+            let mut rgba = Vec::from(rgba);
+            rgba.iter_mut().skip(3).step_by(4).for_each(|alpha| *alpha = u8::MAX);
+            let file = Pixels::new(width, height, rgba).ok()?.to_png().ok()?;
+            self.job.charge(file.len() as u64).ok().map(|()| Image::Png(file.into()))
+        };
+        if let Some(image) = opaque() {
+            texture.image = image;
+        }
     }
 
     /// Fails on damage, unless the job keeps going.

@@ -1,6 +1,7 @@
 //! 3MF, the 3D Manufacturing Format: the core, with the colours and textures of the materials
 //! extension. Reading also follows the production extension into further model parts.
 
+mod groups;
 mod objects;
 mod package;
 mod read;

@@ -1,33 +1,13 @@
-//! Reading the properties of triangles, and the meshes that use them.
+//! Reading the mesh of an object.
 
 use facetry_base::{Result, invalid};
-use facetry_scene::{Color, Material, MaterialId, Primitive, Scene, Shape};
+use facetry_scene::{Material, MaterialId, Primitive, Scene, Shape};
 use foldhash::HashMap;
 
+use super::groups::Group;
 use super::xml::Tag;
 use crate::assemble::{Distinct, finite, mesh_of, out_of_range};
-use crate::scan::{Numbers, quoted};
-
-/// A resource from which each corner of a triangle picks an entry.
-pub(super) enum Group {
-    Materials(Vec<MaterialId>),
-    Colors(Vec<Color>),
-    /// With the material that shows the texture, if that could be read.
-    Uvs(Option<MaterialId>, Vec<[f32; 2]>),
-    /// Of a kind that is not read.
-    Other,
-}
-
-/// A colour as `#RRGGBB` or `#RRGGBBAA`.
-pub(super) fn parse_color(text: &str) -> Result<Color> {
-    let digits = text.trim().trim_start_matches('#');
-    let bytes = match (u32::from_str_radix(digits, 16), digits.len()) {
-        (Ok(rgb), 6) => (rgb << 8 | 0xFF).to_be_bytes(),
-        (Ok(rgba), 8) => rgba.to_be_bytes(),
-        _ => return Err(invalid!("{} is not a colour", quoted(text))),
-    };
-    Ok(bytes.map(|byte| f32::from(byte) / 255.0))
-}
+use crate::scan::Numbers;
 
 /// What the triangles of one mesh of the scene have in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,17 +50,22 @@ impl ObjectMesh {
                 *position.ok_or_else(|| out_of_range(vertex, self.positions.len(), "vertices"))?,
             )?;
         }
-        // Without p1, the object's own property holds (3MF core 4.1.4).
-        let [id, first] = if p1.is_some() { [pid.or(self.default[0]), p1] } else { self.default };
-        let first = first.unwrap_or(0);
-        let entries = [first, p2.unwrap_or(first), p3.unwrap_or(first)];
-        let check = |count: usize| match entries.into_iter().find(|&entry| entry as usize >= count)
-        {
-            Some(entry) => Err(out_of_range(entry, count, "properties in the group")),
-            None => Ok(()),
+        // Without p1 the object's own property holds, and without p2 or p3, p1 (3MF core 4.1.4.1).
+        let (mut id, mut entries) = match (p1, p2, p3) {
+            (Some(p1), Some(p2), Some(p3)) => (pid.or(self.default[0]), [p1, p2, p3]),
+            (Some(p1), ..) => (pid.or(self.default[0]), [p1; 3]),
+            _ => (self.default[0], [self.default[1].unwrap_or(0); 3]),
         };
+        if let Some(Group::Layers(top, all)) = id.and_then(|id| groups.get(&id)) {
+            check_entries(entries, all.len())?;
+            (id, entries) = (Some(*top), entries.map(|entry| all[entry as usize]));
+        }
+        let (first, check) = (entries[0], |count| check_entries(entries, count));
         let look = match id.map(|id| (id, groups.get(&id))) {
             None | Some((_, Some(Group::Other))) => Look::Plain(None),
+            Some((id, Some(Group::Layers(..)))) => {
+                return Err(invalid!("property group {id} has layers, and is a layer itself"));
+            }
             Some((id, None)) => return Err(invalid!("there is no property group {id}")),
             Some((_, Some(Group::Materials(all)))) => {
                 check(all.len()).map(|()| Look::Plain(Some(all[first as usize])))?
@@ -134,5 +119,12 @@ impl ObjectMesh {
             Shape::new(scene.add_mesh(mesh), material)
         };
         looks.into_iter().map(shape).collect()
+    }
+}
+
+fn check_entries(entries: [u32; 3], count: usize) -> Result<()> {
+    match entries.into_iter().find(|&entry| entry as usize >= count) {
+        Some(entry) => Err(out_of_range(entry, count, "properties in the group")),
+        None => Ok(()),
     }
 }

@@ -1,13 +1,12 @@
 //! Reading 3MF.
 
 use facetry_base::{Error, Result, ResultExt, invalid, text};
-use facetry_scene::{
-    Material, Node, NodeId, NodeKind, Property, Scene, TextureId, Transform, Unit, Wrap,
-};
+use facetry_scene::{Node, NodeId, NodeKind, Property, Scene, TextureId, Transform, Unit, Wrap};
 use foldhash::HashMap;
 use serde_json::json;
 
-use super::objects::{Group, ObjectMesh, parse_color};
+use super::groups::{Group, GroupReader};
+use super::objects::ObjectMesh;
 use super::package::{Package, normal};
 use super::xml::{Tag, Xml};
 use super::{UNITS, slicers};
@@ -34,6 +33,7 @@ pub fn read(source: &mut Source) -> Result<Model> {
     let header = json!({ "parts": package.names, "model": root, "metadata": metadata });
     scene.roots = items;
     skip_single_instances(&mut scene);
+    report_unplaced(&scene, source)?;
     if let [only] = scene.roots[..] {
         scene[only].properties.extend(metadata);
     } else {
@@ -42,6 +42,17 @@ pub fn read(source: &mut Source) -> Result<Model> {
         scene.add_root(build);
     }
     Ok(Model::new(scene, header))
+}
+
+/// Only what the build places is the model (3MF core 3.4.3).
+fn report_unplaced(scene: &Scene, source: &mut Source) -> Result<()> {
+    let is_part = |node: &&Node| !node.shapes.is_empty();
+    let placed = scene.bottom_up(source.job)?.into_iter().map(|id| &scene[id]).filter(is_part);
+    if let count @ 1.. = scene.nodes.iter().filter(is_part).count() - placed.count() {
+        let message = "an object that the build does not place was left out";
+        source.report.note("3mf.unplaced", message).times(count as u64);
+    }
+    Ok(())
 }
 
 /// An object that is placed once takes its instance's transform and place.
@@ -112,7 +123,7 @@ impl Reader<'_, '_> {
                 "metadata" => part.metadata.push(metadata(xml, &tag)?),
                 "object" => self.object(xml, &tag, part)?,
                 "item" if part.root_name.is_some() => {
-                    let item = self.instance(&tag, part);
+                    let item = self.item(xml, &tag, part);
                     part.items.extend(self.source.tolerate(item)?);
                 }
                 "item" => {}
@@ -137,6 +148,8 @@ impl Reader<'_, '_> {
         let file =
             self.package.part(&path, self.source.job).map_err(|error| format!("{id}: {error}"));
         if let Some(texture) = self.source.texture(&path, file.map(Into::into), &mut self.scene) {
+            // Alpha counts only between layers (materials extension, chapter 3).
+            self.source.make_opaque(&mut self.scene[texture]);
             self.scene[texture].wrap = [along_u, along_v].map(|style| match style.as_deref() {
                 Some("mirror") => Wrap::Mirror,
                 Some("clamp" | "none") => Wrap::Clamp,
@@ -148,50 +161,31 @@ impl Reader<'_, '_> {
     }
 
     fn group(&mut self, xml: &mut Xml, tag: &Tag, part: &mut Part) -> Result<()> {
-        let [id, texture] = tag.indices(["id", "texid"]).unwrap_or_default();
-        let mut group = match tag.name() {
-            "basematerials" => Group::Materials(Vec::new()),
-            "colorgroup" => Group::Colors(Vec::new()),
-            "texture2dgroup" => {
-                let mut material = Material::colored([1.0; 4]);
-                material.texture = texture.and_then(|id| part.textures.get(&id).copied());
-                Group::Uvs(material.texture.map(|_| self.scene.add_material(material)), Vec::new())
-            }
-            _ => {
-                part.groups.extend(id.map(|id| (id, Group::Other)));
-                return self.skip(xml, tag);
-            }
+        let [id] = tag.indices(["id"]).unwrap_or_default();
+        let mut reader = GroupReader {
+            xml,
+            source: self.source,
+            scene: &mut self.scene,
+            numbers: &mut self.numbers,
+            earlier: &part.groups,
+            textures: &part.textures,
         };
-        let depth = xml.depth;
-        while let Some(entry) = self.next(xml, depth)? {
-            let [name, shown, color, u, v] =
-                entry.values(["name", "displaycolor", "color", "u", "v"])?;
-            match &mut group {
-                Group::Materials(all) => {
-                    self.source.job.charge(size_of::<Material>() as u64)?;
-                    let mut material =
-                        Material::colored(parse_color(shown.as_deref().unwrap_or("#CCCCCC"))?);
-                    material.name = name.unwrap_or_default().into();
-                    all.push(self.scene.add_material(material));
-                }
-                Group::Colors(all) => all.push(parse_color(&entry.needs(color, "color")?)?),
-                Group::Uvs(_, all) => {
-                    let [u, v] =
-                        [u, v].map(|value| self.numbers.any(&entry.needs(value, "u and v")?));
-                    all.push([u? as f32, v? as f32]);
-                }
-                Group::Other => {}
-            }
-        }
+        let Some(group) = reader.read(tag)? else {
+            part.groups.extend(id.map(|id| (id, Group::Other)));
+            return self.skip(xml, tag);
+        };
         part.groups.insert(tag.needs(id, "id")?, group);
         Ok(())
     }
 
     fn object(&mut self, xml: &mut Xml, tag: &Tag, part: &mut Part) -> Result<()> {
         let [id, group, entry] = tag.indices(["id", "pid", "pindex"])?;
-        let [name, number] = tag.values(["name", "partnumber"])?;
+        let [name, number, kind] = tag.values(["name", "partnumber", "type"])?;
         let mut node = Node::named(name.unwrap_or_default());
         node.properties.extend(number.map(|number| Property::new("partnumber", &*number)));
+        // Such as a support, which is printed but is no part of the product.
+        let kind = kind.filter(|kind| kind != "model");
+        node.properties.extend(kind.map(|kind| Property::new("type", &*kind)));
         let mut mesh = ObjectMesh::default();
         mesh.default = [group, entry];
         let depth = xml.depth;
@@ -221,6 +215,23 @@ impl Reader<'_, '_> {
         self.source.job.check_depth(height, "objects")?;
         self.heights.push(height);
         Ok(self.scene.add_node(node))
+    }
+
+    /// An instance with a part number and metadata of its own (3MF core 3.4.3.1).
+    fn item(&mut self, xml: &mut Xml, tag: &Tag, part: &Part) -> Result<NodeId> {
+        let [number] = tag.values(["partnumber"])?;
+        let mut properties = Vec::from_iter(number.map(|it| Property::new("partnumber", &*it)));
+        let depth = xml.depth;
+        while let Some(inner) = self.next(xml, depth)? {
+            match inner.name() {
+                "metadatagroup" => {}
+                "metadata" => properties.push(metadata(xml, &inner)?),
+                _ => self.skip(xml, &inner)?,
+            }
+        }
+        let id = self.instance(tag, part)?;
+        self.scene[id].properties = properties;
+        Ok(id)
     }
 
     /// A component or a build item. Its object must come before it, so there can be no cycle.

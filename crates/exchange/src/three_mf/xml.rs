@@ -27,6 +27,10 @@ fn malformed(error: impl std::fmt::Display) -> Error {
     invalid!("the XML is malformed ({})", error.to_string().chars().take(200).collect::<String>())
 }
 
+fn parse_index(text: &str) -> Result<u32> {
+    text.trim().parse().map_err(|_| invalid!("{} is not an index", quoted(text)))
+}
+
 impl<'a> Xml<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let mut reader = Reader::from_str(text);
@@ -107,12 +111,15 @@ impl Tag<'_> {
     pub(super) fn indices<const N: usize>(&self, names: [&str; N]) -> Result<[Option<u32>; N]> {
         let mut indices = [None; N];
         for (index, value) in indices.iter_mut().zip(self.values(names)?) {
-            let parse = |text: Cow<str>| {
-                text.trim().parse().map_err(|_| invalid!("{} is not an index", quoted(&text)))
-            };
-            *index = value.map(parse).transpose()?;
+            *index = value.as_deref().map(parse_index).transpose()?;
         }
         Ok(indices)
+    }
+
+    /// The value of an attribute that the element must have, and that lists indices or ids.
+    pub(super) fn index_list(&self, name: &str) -> Result<Vec<u32>> {
+        let [list] = self.values([name])?;
+        self.needs(list, name)?.split_whitespace().map(parse_index).collect()
     }
 
     /// A value that the element must have.

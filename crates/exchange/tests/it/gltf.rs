@@ -184,3 +184,29 @@ fn an_opaque_material_ignores_the_alpha_of_its_texture() {
         assert_eq!(pixels.rgba[..], [255, 0, 0, alpha]);
     }
 }
+
+#[test]
+fn a_later_minor_version_is_read_unless_it_forbids_that() {
+    let later = changed(|document| document["asset"]["version"] = "2.1".into());
+    assert!(load(read, later).1.has_losses());
+    let needed = changed(|all| all["asset"] = json!({ "version": "2.1", "minVersion": "2.1" }));
+    assert_refused(read, needed, "facetry reads 2.0");
+    assert_refused(read, changed(|all| all["asset"]["version"] = "20.0".into()), "reads 2.0");
+}
+
+#[test]
+fn a_data_uri_may_be_broken_into_lines() {
+    let text = square().to_string().replace("base64,AAAA", "base64,\\r\\nAAAA\\n");
+    assert_eq!(measures(&load(read, text).0).1, 4.0);
+}
+
+#[test]
+fn the_licence_and_the_extras_of_a_mesh_are_properties() {
+    let text = changed(|document| {
+        document["asset"]["copyright"] = "CC-BY".into();
+        document["meshes"][0]["extras"] = json!({ "alloy": "AlSi" });
+    });
+    let scene = load(read, text).0;
+    let found = ["copyright", "alloy"].map(|name| scene[scene.roots[0]].property(name).cloned());
+    assert_eq!(found, ["CC-BY", "AlSi"].map(|text| Some(Value::from(text))));
+}

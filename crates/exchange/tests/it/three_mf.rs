@@ -1,8 +1,8 @@
 use std::io::{Cursor, Write};
 
-use facetry_base::{ErrorKind, Input, Job, Limits};
-use facetry_exchange::three_mf::{read, recognize};
-use facetry_scene::{Unit, Value};
+use facetry_base::{ErrorKind, Input, Job, Limits, Report};
+use facetry_exchange::three_mf::{read, recognize, write};
+use facetry_scene::{Transform, Unit, Value};
 
 use crate::support::{assert_refused, load, measures, rescued, try_read};
 
@@ -71,6 +71,66 @@ fn damage_is_named_and_can_be_passed_over() {
     let beams =
         package(ROOT, &PART.replace("</mesh>", "<beamlattice><beams/></beamlattice></mesh>"));
     assert!(load(read, beams).1.has_losses());
+}
+
+#[test]
+fn mixtures_layers_and_an_opacity_left_at_0_show_their_colours() {
+    let groups = r##"<basematerials id="3">
+        <base name="a" displaycolor="#FF000000"/><base name="b" displaycolor="#0000FF00"/>
+        </basematerials>
+        <m:compositematerials id="4" matid="3" matindices="1 0">
+        <m:composite values="0.3 0.1 1"/><m:composite values="0"/></m:compositematerials>
+        <m:multiproperties id="5" pids="3 7"><m:multi pindices="0 1"/></m:multiproperties>
+        <object id="1" "##;
+    let plain = PART.replace(r#" p1="0" p2="1" p3="1""#, "");
+    for (choice, color, is_whole) in [
+        (r#"pid="3" pindex="1""#, [0.0, 0.0, 1.0, 1.0], true),
+        (r#"pid="4" pindex="0""#, [0.25, 0.0, 0.75, 1.0], true),
+        (r#"pid="4" pindex="1""#, [0.5, 0.0, 0.5, 1.0], true),
+        (r#"pid="5" pindex="0""#, [0.0, 1.0, 0.0, 1.0], false),
+    ] {
+        let groups =
+            if is_whole { groups.replace(r#"pids="3 7""#, r#"pids="7""#) } else { groups.into() };
+        let part = plain.replace(r#"<object id="1" pid="7" pindex="0""#, &(groups + choice));
+        let (scene, report) = load(read, package(ROOT, &part));
+        let shape = scene.nodes.iter().flat_map(|node| &node.shapes).next().unwrap();
+        let shown = scene[shape.material.unwrap()].diffuse;
+        assert!(shown.iter().zip(color).all(|(a, b)| (a - b).abs() < 1e-6), "{shown:?}");
+        assert_eq!(report.has_losses(), !is_whole);
+    }
+}
+
+#[test]
+fn an_item_keeps_its_own_metadata_and_what_none_places_is_noted() {
+    let items = r#"<item objectid="2" partnumber="A-7"><metadatagroup>
+        <metadata name="x:lot">3</metadata></metadatagroup></item><item objectid="2"/>"#;
+    let scene = load(read, package(&ROOT.replace(r#"<item objectid="2"/>"#, items), PART)).0;
+    let build = &scene[scene.roots[0]];
+    let first = &scene[build.children[0]];
+    assert_eq!(first.property("partnumber"), Some(&Value::from("A-7")));
+    assert_eq!((first.property("x:lot"), build.property("x:lot")), (Some(&Value::from("3")), None));
+
+    let unplaced = package(&ROOT.replace(r#"<item objectid="2"/>"#, ""), PART);
+    assert!(load(read, unplaced).1.has("3mf.unplaced"));
+}
+
+#[test]
+fn open_meshes_are_named_and_empty_ones_are_not_written() {
+    let written = |faces: &str| {
+        let obj = format!("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv 0 0 1\n{faces}");
+        let scene = load(facetry_exchange::obj::read, obj).0;
+        let (mut out, mut report) = (Cursor::new(Vec::new()), Report::new());
+        write(&scene, &Transform::IDENTITY, None, &mut out, &Job::default(), &mut report)
+            .map(|()| (load(read, out.into_inner()).0, report))
+    };
+    let closed = "f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 5\n";
+    let (scene, report) = written(&format!("{closed}o flat\nf 1 4 5\n")).unwrap();
+    assert!(report.has("write.degenerate") && !report.has("3mf.open"));
+    assert_eq!(scene.nodes.iter().filter(|node| node.name == "flat").count(), 0);
+    for faces in [&closed[8..], &closed.replace("1 3 2", "1 2 3")] {
+        assert!(written(faces).unwrap().1.has("3mf.open"));
+    }
+    assert_eq!(written("f 1 4 5").unwrap_err().kind(), ErrorKind::Unsupported);
 }
 
 #[test]

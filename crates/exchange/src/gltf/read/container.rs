@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use base64::Engine;
-use base64::engine::general_purpose::STANDARD_NO_PAD;
+use base64::engine::{GeneralPurpose, general_purpose};
 use facetry_base::{ByteOrder, Bytes, Cursor, Error, Place, Result, invalid, text};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -11,6 +11,12 @@ use serde_json::Value;
 use crate::Source;
 use crate::gltf::{BINARY_CHUNK, GLB_MAGIC, JSON_CHUNK};
 use crate::scan::{quoted, unescape};
+
+/// As browsers decode it, which ignore the spare bits of the last letter.
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &base64::alphabet::STANDARD,
+    general_purpose::NO_PAD.with_decode_allow_trailing_bits(true),
+);
 
 /// A file's JSON, and a GLB's own buffer.
 pub(in crate::gltf) struct Container<'a> {
@@ -27,7 +33,7 @@ impl<'a> Container<'a> {
         let mut cursor = Cursor::new(bytes, ByteOrder::Little);
         let [_, version, size] = cursor.read::<[u32; 3]>()?;
         if version != 2 {
-            return Err(old_version(version).at_byte(4));
+            return Err(other_version(version).at_byte(4));
         }
         if size as usize > bytes.len() {
             let error = invalid!("the file states {size} bytes, but ends after {}", bytes.len());
@@ -99,18 +105,24 @@ pub(in crate::gltf) fn whole_number(json: &Value) -> Option<u64> {
     json.as_u64().or(spelled.map(|number| number as u64))
 }
 
-pub(super) fn old_version(version: impl std::fmt::Display) -> Error {
+pub(super) fn other_version(version: impl std::fmt::Display) -> Error {
     Error::unsupported(format!("this is glTF {version}, and facetry reads 2.0"))
         .with_hint("export it again as glTF 2.0")
 }
 
 /// The bytes that a URI stands for. Nothing is ever fetched from a network.
 pub(in crate::gltf) fn fetch(uri: &str, source: &mut Source) -> Result<Bytes, String> {
+    // The mends that glTF 2.8.1 recommends. MIME encoders break their lines.
+    let (mut uri, mut mended) = (uri.trim_matches(|letter| letter <= ' '), String::new());
+    if memchr::memchr3(b'\t', b'\n', b'\r', uri.as_bytes()).is_some() {
+        mended.extend(uri.split(['\t', '\n', '\r']));
+        uri = &mended;
+    }
     if let Some((header, data)) = uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
         if !header.ends_with(";base64") {
             return Ok(unescape(data).into());
         }
-        let decoded = STANDARD_NO_PAD.decode(data.trim_end_matches('='));
+        let decoded = BASE64.decode(data.trim_end_matches('='));
         return decoded
             .map(Bytes::from)
             .map_err(|error| format!("{} is damaged: {error}", quoted(uri)));

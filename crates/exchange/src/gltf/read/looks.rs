@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 use std::f32::consts::FRAC_PI_4;
 
-use facetry_base::{Job, Result};
+use facetry_base::Result;
 use facetry_scene::{
-    Color, Image, Light, LightKind, Material, MaterialId, Pixels, Scene, TextureId, Wrap,
-    linear_to_srgb,
+    Color, Light, LightKind, Material, MaterialId, Scene, TextureId, Wrap, linear_to_srgb,
 };
 
 use super::container::fetch;
@@ -86,26 +85,13 @@ impl Looks {
             let name = image.name.as_ref().or(file_name).map_or("", String::as_str);
             let id = source.texture(name, file, scene)?;
             scene[id].wrap = wrap;
-            if is_opaque && let Some(image) = without_opacity(&scene[id].image, source.job) {
-                scene[id].image = image;
+            // An opaque material ignores the alpha of its texture (glTF 3.9.4).
+            if is_opaque {
+                source.make_opaque(&mut scene[id]);
             }
             Some(id)
         }))
     }
-}
-
-/// An opaque material ignores the alpha of its texture (glTF 3.9.4), where artists keep other things.
-///
-/// There is nothing for a picture that needs no change, or whose damage a writer will report.
-fn without_opacity(image: &Image, job: &Job) -> Option<Image> {
-    let Pixels { width, height, rgba, .. } = match image.is_opaque(job).ok()? {
-        true => return None,
-        false => image.pixels(job).ok()?,
-    };
-    let mut rgba = Vec::from(rgba);
-    rgba.iter_mut().skip(3).step_by(4).for_each(|alpha| *alpha = u8::MAX);
-    let file = Pixels::new(width, height, rgba).ok()?.to_png().ok()?;
-    job.charge(file.len() as u64).ok().map(|()| Image::Png(file.into()))
 }
 
 fn phong(stored: &schema::Material, source: &mut Source) -> Material {

@@ -10,10 +10,12 @@ mod schema;
 use std::collections::HashMap;
 
 use facetry_base::{Error, Result, ResultExt, invalid, text};
-use facetry_scene::{MeshId, Node, NodeId, NodeKind, Scene, Shape, Transform, Unit, UpAxis};
+use facetry_scene::{
+    MeshId, Node, NodeId, NodeKind, Property, Scene, Shape, Transform, Unit, UpAxis,
+};
 use serde_json::Value;
 
-use self::container::{Container, old_version};
+use self::container::{Container, other_version};
 use self::data::Data;
 use self::looks::Looks;
 use self::meshes::Recipe;
@@ -73,19 +75,37 @@ fn item<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T> {
     items.get(index).ok_or_else(|| invalid!("there is no {what} {index}"))
 }
 
-fn check_features(root: &Root, source: &mut Source) -> Result<()> {
-    match &root.asset.version {
-        Value::Null => return Err(invalid!("this JSON is not glTF: it states no asset version")),
-        version if version.to_string().trim_start_matches('"').starts_with('2') => {}
-        version => return Err(old_version(version)),
+/// A later minor version reads as 2.0, unless it says that it does not (glTF 3.2).
+fn check_version(asset: &schema::Asset, source: &mut Source) -> Result<()> {
+    if asset.version.is_null() {
+        return Err(invalid!("this JSON is not glTF: it states no asset version"));
     }
+    let version = asset.version.to_string();
+    let is_ours = |version: &str| {
+        let mut numbers = version.trim_matches('"').split('.');
+        (numbers.next() == Some("2"), numbers.next().is_none_or(|minor| minor == "0"))
+    };
+    match (is_ours(&version), asset.min_version.as_deref()) {
+        ((false, _), _) => return Err(other_version(version)),
+        ((_, false), Some(least)) if is_ours(least) != (true, true) => {
+            return Err(other_version(quoted(least)));
+        }
+        ((_, false), _) => source.skip("whatever later versions add to glTF 2.0"),
+        _ => {}
+    }
+    Ok(())
+}
+
+fn check_features(root: &Root, source: &mut Source) -> Result<()> {
+    check_version(&root.asset, source)?;
     let is_unknown = |name: &&String| !KNOWN_EXTENSIONS.contains(&name.as_str());
     // The geometry can do without those that concern its look.
     let is_vital = |name: &&String| !name.contains("_texture_") && !name.contains("_materials_");
     if let Some(name) = root.extensions_required.iter().filter(is_unknown).find(is_vital) {
         let cause =
             format!("the file needs the extension {}, which facetry does not read", quoted(name));
-        return Err(Error::unsupported(cause).with_hint("export it again without mesh compression"));
+        let what = if name.ends_with("_compression") { "mesh compression" } else { "that" };
+        return Err(Error::unsupported(cause).with_hint(format!("export it again without {what}")));
     }
     for name in root.extensions_used.iter().filter(is_unknown) {
         source.skip(format!("the extension {}", quoted(name)));
@@ -147,7 +167,19 @@ impl Reader<'_> {
             part.shapes = self.shapes(index, source)?;
             self.scene.add_root(part);
         }
+        self.describe_whole();
         Ok(())
+    }
+
+    /// What the file says of itself, such as its licence, goes to the first root.
+    fn describe_whole(&mut self) {
+        let (root, Some(&first)) = (self.root, self.scene.roots.first()) else { return };
+        let properties = &mut self.scene[first].properties;
+        nodes::add_properties("copyright", &root.asset.copyright, properties);
+        nodes::add_properties("", &root.asset.extras, properties);
+        if let Some(shown) = root.scenes.get(root.scene.unwrap_or(0)) {
+            nodes::add_properties("", &shown.extras, properties);
+        }
     }
 
     fn fill(&mut self, id: NodeId, source: &mut Source) -> Result<()> {
@@ -169,6 +201,13 @@ impl Reader<'_> {
         }
         let Some(mesh) = stored.mesh else { return Ok(()) };
         let shapes = self.shapes(mesh, source)?;
+        // Many nodes may share one mesh, and each gets a copy of its extras.
+        let mut extras = Vec::new();
+        nodes::add_properties("", &root.meshes[mesh].extras, &mut extras);
+        let size =
+            |it: &Property| size_of::<Property>() + it.name.len() + it.value.to_string().len();
+        source.job.charge(extras.iter().map(size).sum::<usize>() as u64)?;
+        self.scene[id].properties.extend(extras);
         match extensions.and_then(|all| all.instancing.as_ref()) {
             None => (self.scene[id].kind, self.scene[id].shapes) = (NodeKind::Part, shapes),
             Some(instancing) => {

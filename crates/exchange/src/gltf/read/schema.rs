@@ -38,7 +38,7 @@ objects! {
         skins: Vec<IgnoredAny>,
         cameras: Vec<IgnoredAny>,
     }
-    Asset { version: Value }
+    Asset { version: Value, min_version: Option<String>, copyright: Value, extras: Value }
     RootExtensions {
         #[serde(rename = "KHR_lights_punctual")]
         lights: Lights,
@@ -46,7 +46,7 @@ objects! {
     Lights { lights: Vec<Light> }
     Light { r#type: String, color: Option<[f32; 3]>, intensity: Option<f32>, spot: Spot }
     Spot { outer_cone_angle: Option<f32> }
-    Scene { nodes: Vec<u32> }
+    Scene { nodes: Vec<u32>, extras: Value }
     Node {
         name: Option<String>,
         children: Vec<u32>,
@@ -66,7 +66,7 @@ objects! {
     }
     NodeLight { light: usize }
     Instancing { attributes: BTreeMap<String, usize> }
-    Mesh { name: Option<String>, primitives: Vec<Primitive> }
+    Mesh { name: Option<String>, primitives: Vec<Primitive>, extras: Value }
     Primitive {
         attributes: BTreeMap<String, usize>,
         indices: Option<usize>,

@@ -1,15 +1,17 @@
 //! The XML of the model: its materials, objects and build.
 
 use std::collections::HashMap;
+use std::hash::BuildHasher;
 use std::io::Write;
 
-use facetry_base::{Job, Report, Result, escape_xml};
+use facetry_base::{Diagnostic, Job, Report, Result, escape_xml};
 use facetry_scene::{Color, Material, MaterialId, Mesh, Node, Scene, Shape, Transform, Wrap};
+use foldhash::quality::FixedState;
 
 use super::{DECLARATION, SCHEMAS, TEXTURES};
 use crate::assemble::{Distinct, position_key};
 use crate::flatten::{base_color, vertex_color};
-use crate::losses::Features;
+use crate::losses::{Features, no_triangles};
 use crate::pictures::Pictures;
 use crate::print::{Print, color_byte, drain_if_full};
 
@@ -77,6 +79,32 @@ enum Paint {
     Vertices(u32, Vec<u32>),
 }
 
+/// A sum in which an edge cancels the one that runs against it, which tells a closed mesh without
+/// a table of edges.
+#[derive(Default)]
+struct EdgeBalance(u64);
+
+impl EdgeBalance {
+    fn add(&mut self, [a, b, c]: [u32; 3]) {
+        let hash = |edge: (u32, u32)| FixedState::default().hash_one(edge);
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            self.0 = self.0.wrapping_add(hash((from, to))).wrapping_sub(hash((to, from)));
+        }
+    }
+
+    fn is_closed(&self) -> bool {
+        self.0 == 0
+    }
+}
+
+fn are_distinct<T: PartialEq>([a, b, c]: [T; 3]) -> bool {
+    a != b && b != c && a != c
+}
+
+fn note_degenerate(report: &mut Report) -> &mut Diagnostic {
+    report.note("write.degenerate", "3MF forbids a triangle with equal corners; it was left out")
+}
+
 struct Model<'a> {
     scene: &'a Scene,
     text: Vec<u8>,
@@ -125,6 +153,9 @@ impl<'a> Model<'a> {
                 object.map(|(object, inner)| (object, scene[id].transform * inner));
             self.job.advance(1)?;
         }
+        if scene.roots.iter().all(|id| placements[id.index()].is_none()) {
+            return Err(no_triangles("3MF"));
+        }
         self.text.text("</resources>\n<build>\n");
         for (object, transform) in scene.roots.iter().filter_map(|id| placements[id.index()]) {
             self.text.text("<item").placement((object, *root * transform));
@@ -160,7 +191,18 @@ impl<'a> Model<'a> {
         mut components: Vec<Placement>,
     ) -> Result<Option<Placement>> {
         let mut shapes = node.shapes.clone();
-        shapes.retain(|shape| !self.scene[shape.mesh].triangles().is_empty());
+        // A mesh needs at least one triangle (3MF core 4.1.4).
+        shapes.retain(|shape| {
+            let mesh = &self.scene[shape.mesh];
+            let is_proper = |triangle: &[u32; 3]| {
+                are_distinct(triangle.map(|vertex| position_key(mesh.point(vertex))))
+            };
+            let has_proper = mesh.triangles().iter().any(is_proper);
+            if !has_proper && !mesh.triangles().is_empty() {
+                note_degenerate(self.report).times(mesh.triangles().len() as u64);
+            }
+            has_proper
+        });
         let mut content_name = "";
         if !shapes.is_empty() {
             if !self.meshes.contains_key(&shapes) {
@@ -221,8 +263,14 @@ impl<'a> Model<'a> {
             self.end_line("\"/>\n")?;
         }
         self.text.text("</vertices>\n<triangles>\n");
+        let mut edges = EdgeBalance::default();
         for ((mesh, numbers), paint) in meshes.zip(&numbers).zip(&paints) {
-            self.triangles(mesh, numbers, paint, default)?;
+            self.triangles(mesh, numbers, paint, default, &mut edges)?;
+        }
+        if !edges.is_closed() {
+            // The type "surface" would allow it (3MF core 4.1), but is not printed as a solid.
+            let message = "a mesh is open or has turned triangles; a slicer may need to repair it";
+            self.report.warn("3mf.open", message);
         }
         self.end_line("</triangles>\n</mesh></object>\n")?;
         Ok((id, Transform::translation(origin)))
@@ -234,16 +282,15 @@ impl<'a> Model<'a> {
         numbers: &[u32],
         paint: &Paint,
         default: u32,
+        edges: &mut EdgeBalance,
     ) -> Result<()> {
         for triangle in mesh.triangles() {
             let [a, b, c] = triangle.map(|vertex| numbers[vertex as usize]);
-            if a == b || b == c || a == c {
-                self.report.note(
-                    "write.degenerate",
-                    "3MF forbids a triangle with equal corners; it was left out",
-                );
+            if !are_distinct([a, b, c]) {
+                note_degenerate(self.report);
                 continue;
             }
+            edges.add([a, b, c]);
             self.text.text("<triangle").index("v1", a).index("v2", b).index("v3", c);
             match paint {
                 Paint::Material(entry) if *entry == default => {}
@@ -287,6 +334,9 @@ impl<'a> Model<'a> {
         let mut colors = Distinct::default();
         let entry = |vertex| colors.number(vertex_color(base, mesh, vertex).map(color_byte));
         let entries = (0..mesh.colors.len()).map(entry).collect();
+        if colors.values.iter().any(|color| color[3] < u8::MAX) {
+            self.lose_opacity("write.colors", "vertex colours");
+        }
         let group = self.open("m:colorgroup");
         self.text.text(">\n");
         for color in colors.values {
@@ -297,11 +347,19 @@ impl<'a> Model<'a> {
         Ok(Paint::Vertices(group, entries))
     }
 
+    /// Only a material has an opacity (materials extension, 2.1 and chapter 3).
+    fn lose_opacity(&mut self, code: &'static str, what: &str) {
+        self.report.loss(code, format!("3MF takes {what} to be opaque"));
+    }
+
     /// The resource of a material's texture, which is written on its first use.
     fn texture(&mut self, material: MaterialId) -> Option<u32> {
         let texture = self.scene[material].texture?;
         let index = self.pictures.place(self.scene, texture, self.job, self.report)?;
         if index == self.texture_ids.len() {
+            if !self.pictures.used[index].opaque {
+                self.lose_opacity("write.textures", "textures");
+            }
             let id = self.open("m:texture2d");
             let picture = &self.pictures.used[index];
             let (path, kind) = (picture.file_name(TEXTURES, index), picture.media_type());
