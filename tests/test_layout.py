@@ -233,6 +233,43 @@ def test_fill_makes_shapes_of_hatches_curves_and_loose_lines(facetry, tmp_path):
     assert areas(back) == pytest.approx(plain | filled, rel=1e-3)
 
 
+def test_hatch_styles_and_the_offset_of_an_mpolygon(facetry, tmp_path):
+    drawing = ezdxf.new()
+    space = drawing.modelspace()
+    for style, layer in enumerate(["nested", "outermost", "ignore"]):
+        hatch = space.add_hatch(dxfattribs={"layer": layer})
+        hatch.dxf.hatch_style = style
+        for half, flags in [(3, 1), (2, 16), (1, 0)]:
+            square = [(-half, -half), (half, -half), (half, half), (-half, half)]
+            hatch.paths.add_polyline_path(square, flags=flags)
+    moved = space.add_mpolygon(dxfattribs={"layer": "moved", "offset_vector": (100, 200)})
+    moved.paths.add_polyline_path([(0, 0), (2, 0), (0, 2)])
+    drawing.saveas(tmp_path / "in.dxf")
+    back = facetry.convert(facetry.convert("in.dxf", "masks.mem", "--fill"), "back.dxf")
+    assert areas(back) == pytest.approx({"nested": 24, "outermost": 20, "ignore": 36, "moved": 2})
+    assert box(back) == pytest.approx([-3, -3, 102, 202])
+
+
+def test_gds_arrays_turn_with_their_cell_and_labels_keep_their_corner(facetry, tmp_path):
+    drawing = ezdxf.new()
+    drawing.blocks.new("B").add_lwpolyline([(0, 0), (1, 0), (0, 1)], close=True)
+    for rotation in (0, 30):
+        placing = {"rotation": rotation, "xscale": 2, "yscale": 3}
+        drawing.modelspace().add_blockref("B", (0, 0), placing).grid((2, 3), (40, 50))
+    drawing.modelspace().add_text("pad")
+    drawing.saveas(tmp_path / "in.dxf")
+    path = facetry.convert("in.dxf", "out.gds")
+    [top] = gdstk.read_gds(path).top_level()
+    assert [reference.repetition.size for reference in top.references] == [6] + [0] * 6
+    assert box(path) == pytest.approx(box(tmp_path / "in.dxf"), abs=0.002)
+    assert top.labels[0].anchor == "sw"
+
+
+def test_dxf_gets_no_polyline_without_a_vertex(facetry, nested):
+    nested.write_text(NESTED + "POLYLINE LAYER METAL\nEOE\n")
+    assert not ezdxf.readfile(facetry.convert(nested, "a.dxf")).modelspace().query("LWPOLYLINE")
+
+
 def test_svg_has_one_group_for_each_layer_and_names_stay_text(facetry, nested):
     nested.write_text(NESTED.replace("METAL", '<b>&"x'))
     picture = ElementTree.parse(facetry.convert(nested, "nested.svg"))

@@ -17,6 +17,11 @@ pub fn write_number(out: &mut impl Write, value: f64) -> io::Result<()> {
     }
 }
 
+/// The most whole letters from the start of a text that fit in `bytes`.
+pub(crate) fn cut(text: &str, bytes: usize) -> &str {
+    (0..=bytes.min(text.len())).rev().find_map(|end| text.get(..end)).unwrap_or_default()
+}
+
 /// Hands out names that a format allows, and that differ from each other.
 #[derive(Debug)]
 pub struct Namer {

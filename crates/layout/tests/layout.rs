@@ -201,3 +201,27 @@ fn texts_are_read_and_written_by_autocad_s_codes() {
     let (write, read) = FORMATS[0];
     assert_eq!(read(&write(&layout).unwrap(), &Job::default()).unwrap().entities, layout.entities);
 }
+
+#[test]
+fn dxf_comments_private_groups_and_escapes() {
+    let groups = r"0|SECTION|2|ENTITIES|0|HATCH|102|{APP|70|0|102|}|8|\M+18E52\U+D83D\U+DE00\M|70|1|91|1|92|2|999|a comment|93|3|10|0|20|0|10|2|20|0|10|0|20|2|0|ENDSEC|0|EOF";
+    let layout = FORMATS[0].1(groups.replace('|', "\n").as_bytes(), &Job::default()).unwrap();
+    let layers = layout.measure_layers(&Job::default()).unwrap();
+    assert_eq!((&layers[0].name[..], layers[0].area), (r"山😀\M", 2.0));
+}
+
+#[test]
+fn a_text_too_long_for_its_format_is_cut_between_letters_and_reported() {
+    let mut layout = Layout::default();
+    let layer = layout.layer("A");
+    layout.entities.push(Entity::new(layer, Text::new("山".repeat(30_000), [0.0; 2], 1.0)));
+    let (job, mut outputs, mut reports) =
+        (Job::default(), [vec![], vec![]], [Report::new(), Report::new()]);
+    dxf::write(&layout, &mut outputs[0], &job, &mut reports[0]).unwrap();
+    gds::write(&layout, &mut outputs[1], &Default::default(), &job, &mut reports[1]).unwrap();
+    for (at, letters) in [683, 10_666].into_iter().enumerate() {
+        let text = Text::new("山".repeat(letters), [0.0; 2], 1.0);
+        assert_eq!(FORMATS[at].1(&outputs[at], &job).unwrap().entities[0].geometry, text.into());
+        assert!(reports[at].has("layout.text-cut"));
+    }
+}

@@ -6,6 +6,7 @@ use encoding_rs::Encoding;
 use facetry_base::{ByteOrder, Cursor, Error, Place, Result, invalid};
 
 pub(super) const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
+const COMMENT: i32 = 999;
 
 #[derive(Clone, Copy)]
 enum Value<'a> {
@@ -51,20 +52,38 @@ impl<'a> Group<'a> {
         let bytes = if matches!(self.code, 1 | 3) { self.untrimmed() } else { self.bytes() };
         let text = std::str::from_utf8(bytes)
             .map_or_else(|_| code_page.decode_without_bom_handling(bytes).0, Cow::Borrowed);
-        if !text.contains("\\U+") {
-            return text;
-        }
-        let mut pieces = text.split("\\U+");
-        let mut plain = pieces.next().unwrap_or_default().to_owned();
-        for piece in pieces {
-            let number = piece.get(..4).and_then(|digits| u32::from_str_radix(digits, 16).ok());
-            match number.and_then(char::from_u32) {
-                Some(letter) => plain.extend([letter].into_iter().chain(piece[4..].chars())),
-                None => plain.extend(["\\U+", piece]),
-            }
-        }
-        Cow::Owned(plain)
+        if text.contains('\\') { Cow::Owned(without_escapes(&text)) } else { text }
     }
+}
+
+/// Undoes `\U+nnnn`, a UTF-16 unit, and `\M+cnnnn`, two bytes in the East Asian code page `c`.
+fn without_escapes(text: &str) -> String {
+    let unit = |digits: &str| u16::from_str_radix(digits.get(..4)?, 16).ok();
+    let mut pieces = text.split('\\');
+    let mut units: Vec<u16> = pieces.next().unwrap_or_default().encode_utf16().collect();
+    for piece in pieces {
+        let code_page = match piece.get(..3) {
+            Some("M+1") => Some(encoding_rs::SHIFT_JIS),
+            Some("M+2") => Some(encoding_rs::BIG5),
+            Some("M+3") => Some(encoding_rs::EUC_KR),
+            Some("M+5") => Some(encoding_rs::GBK),
+            _ => None,
+        };
+        let rest = if let Some(unit) = piece.strip_prefix("U+").and_then(unit) {
+            units.push(unit);
+            &piece[6..]
+        } else if let Some(code_page) = code_page
+            && let Some(bytes) = unit(&piece[3..]).map(u16::to_be_bytes)
+        {
+            units.extend(code_page.decode_without_bom_handling(&bytes).0.encode_utf16());
+            &piece[7..]
+        } else {
+            units.push(b'\\'.into());
+            piece
+        };
+        units.extend(rest.encode_utf16());
+    }
+    String::from_utf16_lossy(&units)
 }
 
 fn quoted(bytes: &[u8]) -> String {
@@ -155,15 +174,21 @@ impl<'a> Records<'a> {
         if record.kind.starts_with("EOF") {
             return Ok(Some(record));
         }
-        let mut is_embedded = false;
+        let (mut is_embedded, mut is_private) = (false, false);
         while let Some(group) = self.group()? {
             if group.code == 0 {
                 self.next_kind = Some(group);
                 return Ok(Some(record));
             }
-            // An embedded object uses the codes of its owner again, for other things.
-            is_embedded |= group.code == 101;
-            if !is_embedded {
+            // An embedded object uses the codes of its owner again, for other things. So does an
+            // application between braces, which close before the next subclass.
+            match group.code {
+                100 => is_private = false,
+                101 => is_embedded = true,
+                102 => is_private = group.bytes().starts_with(b"{"),
+                _ => {}
+            }
+            if !is_embedded && !is_private && group.code != COMMENT {
                 record.groups.push(group);
             }
         }

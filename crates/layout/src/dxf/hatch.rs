@@ -4,9 +4,13 @@ use facetry_base::Result;
 
 use super::curves::{Spline, ellipse, sweep_between};
 use super::groups::{Group, Record};
-use crate::affine::{left_of, length, minus};
+use crate::affine::{along, left_of, length, minus};
 use crate::arc::{arc_vertices, reverse};
 use crate::{Point, Vertex};
+
+/// Flags of a loop: it is an outline, or an island directly within one.
+const EXTERNAL: u32 = 1;
+const OUTERMOST: u32 = 16;
 
 /// The closed loops of a HATCH or MPOLYGON, in its own plane.
 pub(super) fn loops(record: &Record, tolerance: Option<f64>) -> Result<Vec<Vec<Vertex>>> {
@@ -15,11 +19,23 @@ pub(super) fn loops(record: &Record, tolerance: Option<f64>) -> Result<Vec<Vec<V
     let mut loops = Vec::new();
     while let Some(flags) = groups.optional(92)? {
         let is_polyline = flags as u32 & 2 != 0;
-        loops.push(if is_polyline { groups.polyline()? } else { groups.edges(tolerance)? });
+        let vertices = if is_polyline { groups.polyline()? } else { groups.edges(tolerance)? };
+        loops.push((flags as u32, vertices));
         groups.skip(&[97, 330]);
     }
-    loops.retain(|vertices| vertices.len() > 1);
-    Ok(loops)
+    loops.retain(|(_, vertices)| vertices.len() > 1);
+    // The styles "outermost" and "ignore" fill over the islands within islands, and over all.
+    let bounding = match record.flags(75)? {
+        1 => EXTERNAL | OUTERMOST,
+        2 => EXTERNAL,
+        _ => 0,
+    };
+    if record.kind == "HATCH" && loops.iter().any(|(flags, _)| flags & bounding & EXTERNAL != 0) {
+        loops.retain(|(flags, _)| flags & bounding != 0);
+    }
+    let offset = if record.kind == "MPOLYGON" { groups.offset()? } else { [0.0; 2] };
+    let moved = |vertex: Vertex| Vertex { point: along(vertex.point, offset, 1.0), ..vertex };
+    Ok(loops.into_iter().map(|(_, vertices)| vertices.into_iter().map(moved).collect()).collect())
 }
 
 /// A hatch uses codes many times over, so only their order tells their meaning.
@@ -54,6 +70,13 @@ impl Groups<'_> {
     fn skip(&mut self, codes: &[i32]) {
         let count = self.rest.iter().take_while(|group| codes.contains(&group.code)).count();
         self.rest = &self.rest[count..];
+    }
+
+    /// What the loops of an MPOLYGON are measured from, which follows them.
+    fn offset(&mut self) -> Result<Point> {
+        let count = self.rest.iter().take_while(|group| group.code != 11).count();
+        self.rest = &self.rest[count..];
+        Ok(self.optional_point(11)?.unwrap_or_default())
     }
 
     fn polyline(&mut self) -> Result<Vec<Vertex>> {

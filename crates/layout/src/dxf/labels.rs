@@ -1,11 +1,12 @@
 //! The words of TEXT, ATTRIB and MTEXT entities.
 
 use encoding_rs::Encoding;
-use facetry_base::Result;
+use facetry_base::{Report, Result};
 
 use super::groups::Record;
 use super::plane::Plane;
 use crate::affine::heading;
+use crate::text::cut;
 use crate::{Point, Text};
 
 pub(super) fn read(record: &Record, base: Point, code_page: &'static Encoding) -> Result<Text> {
@@ -80,9 +81,17 @@ fn without_codes(mut coded: &str) -> String {
     plain + coded
 }
 
+/// The most bytes in a value of a drawing since AutoCAD 2000.
+const LONGEST: usize = 2049;
+
 /// A text as TEXT holds it, so that no part of it is taken for a code.
-pub(super) fn with_codes(plain: &str) -> String {
+pub(super) fn with_codes(plain: &str, report: &mut Report) -> String {
     let text = plain.replace(char::is_control, " ").replace('^', "^ ");
     let text = if text.contains("%%") { text.replace('%', "%%%") } else { text };
-    text.replace("\\U+", "\\U+005CU+")
+    let mut text = text.replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+");
+    if text.len() > LONGEST {
+        text.truncate(cut(&text, LONGEST).len());
+        report.loss("layout.text-cut", format!("a text was cut to DXF's {LONGEST} bytes"));
+    }
+    text
 }

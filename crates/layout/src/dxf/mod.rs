@@ -15,10 +15,35 @@ use facetry_scene::Unit;
 pub use read::{ReadOptions, read};
 pub use write::write;
 
+const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
+
 /// The metres in each unit, by its number in `$INSUNITS`.
-const UNITS: [f64; 17] = [
-    0.0, 0.0254, 0.3048, 1609.344, 1e-3, 1e-2, 1.0, 1e3, 2.54e-8, 2.54e-5, 0.9144, 1e-10, 1e-9,
-    1e-6, 0.1, 10.0, 100.0,
+const UNITS: [f64; 25] = [
+    0.0,
+    0.0254,
+    0.3048,
+    1609.344,
+    1e-3,
+    1e-2,
+    1.0,
+    1e3,
+    2.54e-8,
+    2.54e-5,
+    0.9144,
+    1e-10,
+    1e-9,
+    1e-6,
+    0.1,
+    10.0,
+    100.0,
+    1e9,
+    1.495_978_707e11,
+    9.460_730_472_580_8e15,
+    3.085_677_581_491_367e16,
+    SURVEY_FOOT,
+    SURVEY_FOOT / 12.0,
+    SURVEY_FOOT * 3.0,
+    SURVEY_FOOT * 5280.0,
 ];
 
 fn unit_of(number: usize) -> Option<Unit> {

@@ -9,7 +9,7 @@ use super::{color, labels};
 use crate::affine::{Affine, Rect, cross, degrees, dot, heading, left_of, length};
 use crate::graph::list_bounds;
 use crate::text::{Namer, write_number};
-use crate::{Entity, Geometry, Instance, Layer, Layout, Point, Vertex};
+use crate::{Entity, Geometry, Instance, Layer, Layout, Path, Point, Polyline, Vertex};
 
 /// The handles that others refer to. Those of block records follow, and then all others.
 const ROOT: u64 = 1;
@@ -242,6 +242,12 @@ impl<W: Write> Writer<'_, W> {
 
     fn entity(&mut self, entity: &Entity, owner: u64) -> Result<()> {
         let (kind, class) = match &entity.geometry {
+            // It shows nothing, and an LWPOLYLINE must have a vertex.
+            Geometry::Polyline(Polyline { vertices }) | Geometry::Path(Path { vertices, .. })
+                if vertices.is_empty() =>
+            {
+                return Ok(());
+            }
             Geometry::Polyline(_) | Geometry::Path(_) => ("LWPOLYLINE", "AcDbPolyline"),
             Geometry::Circle(_) => ("CIRCLE", "AcDbCircle"),
             Geometry::Instance(instance) if Affine::of(instance).determinant() == 0.0 => {
@@ -273,7 +279,8 @@ impl<W: Write> Writer<'_, W> {
             Geometry::Text(text) => {
                 self.point(10, &[text.position[0], text.position[1], 0.0])?;
                 self.number(40, if text.height > 0.0 { text.height } else { 1.0 })?;
-                self.group(1, labels::with_codes(&text.text))?;
+                let coded = labels::with_codes(&text.text, self.report);
+                self.group(1, coded)?;
                 self.number(50, degrees(text.rotation))?;
                 self.group(100, class)
             }

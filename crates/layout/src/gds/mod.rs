@@ -17,7 +17,9 @@ pub use write::{WriteOptions, write};
 const TOP_CELL: &str = "TOP";
 
 /// The property that names a layer: its attribute number, and what its value starts with.
-const NAME_PROPERTY: (i16, &str) = (126, "layer=");
+///
+/// The numbers above it are reserved.
+const NAME_PROPERTY: (i16, &str) = (125, "layer=");
 
 /// Whether these bytes start like a GDSII stream.
 pub fn detect(bytes: &[u8]) -> bool {

@@ -66,6 +66,7 @@ struct Fields {
     path_type: u16,
     extensions: [f64; 2],
     flags: u16,
+    presentation: u16,
     magnification: Option<f64>,
     degrees: f64,
     counts: [u16; 2],
@@ -158,6 +159,7 @@ impl Reader<'_> {
                 PATHTYPE => fields.path_type = record.value()?,
                 BGNEXTN => fields.extensions[0] = length(record.value()?),
                 ENDEXTN => fields.extensions[1] = length(record.value()?),
+                PRESENTATION => fields.presentation = record.value()?,
                 STRANS => fields.flags = record.value()?,
                 MAG => fields.magnification = Some(decode_real(record.value()?)),
                 ANGLE => fields.degrees = decode_real(record.value()?),
@@ -223,6 +225,10 @@ impl Reader<'_> {
                 path.into()
             }
             TEXT => {
+                if fields.presentation & ALIGNMENT != BOTTOM_LEFT || fields.flags & REFLECTED != 0 {
+                    let message = "a text keeps its position, but not its alignment or mirroring";
+                    self.report.note("gds.text-aligned", message).at_byte(start.offset);
+                }
                 Text { rotation, ..Text::new(std::mem::take(&mut fields.text), position, size) }
                     .into()
             }

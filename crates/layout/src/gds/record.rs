@@ -10,13 +10,18 @@ kinds! {
     HEADER = 0x00, BGNLIB = 0x01, LIBNAME = 0x02, UNITS = 0x03, ENDLIB = 0x04, BGNSTR = 0x05,
     STRNAME = 0x06, ENDSTR = 0x07, BOUNDARY = 0x08, PATH = 0x09, SREF = 0x0A, AREF = 0x0B,
     TEXT = 0x0C, LAYER = 0x0D, DATATYPE = 0x0E, WIDTH = 0x0F, XY = 0x10, ENDEL = 0x11,
-    SNAME = 0x12, COLROW = 0x13, NODE = 0x15, TEXTTYPE = 0x16, STRING = 0x19, STRANS = 0x1A,
+    SNAME = 0x12, COLROW = 0x13, NODE = 0x15, TEXTTYPE = 0x16, PRESENTATION = 0x17, STRING = 0x19, STRANS = 0x1A,
     MAG = 0x1B, ANGLE = 0x1C, PATHTYPE = 0x21, PROPATTR = 0x2B, PROPVALUE = 0x2C, BOX = 0x2D,
     BOXTYPE = 0x2E, BGNEXTN = 0x30, ENDEXTN = 0x31,
 }
 
 /// The bit of STRANS that mirrors in the x axis.
 pub(super) const REFLECTED: u16 = 0x8000;
+
+/// The bits of PRESENTATION that align a text, and their value for one that starts at its position.
+/// Without the record, a text hangs below.
+pub(super) const ALIGNMENT: u16 = 0b1111;
+pub(super) const BOTTOM_LEFT: u16 = 0b1000;
 
 pub(super) struct Record<'a> {
     pub(super) kind: u8,
@@ -112,8 +117,9 @@ impl Records {
         self.values(kind, 5, &values.map(encode_real));
     }
 
+    /// The text must fit a record.
     pub(super) fn text(&mut self, kind: u8, text: &str) {
-        let bytes = &text.as_bytes()[..text.len().min(32_000)];
+        let bytes = text.as_bytes();
         self.begin(kind, 6, bytes.len().next_multiple_of(2));
         self.0.extend_from_slice(bytes);
         self.0.extend((bytes.len() % 2 == 1).then_some(0));

@@ -8,14 +8,21 @@ use facetry_scene::Unit;
 use super::cells::{Cell, Cells, divide};
 use super::record::*;
 use super::{NAME_PROPERTY, TOP_CELL, grid, layers, only_places_top_cells};
-use crate::affine::{Affine, along, degrees};
+use crate::affine::{Affine, along, cross, degrees, heading, left_of, length};
 use crate::arc::chords;
 use crate::graph::instances;
-use crate::text::Namer;
-use crate::{Ends, Entity, Geometry, Instance, LayerId, Layout, Path, Point, fill};
+use crate::text::{Namer, cut};
+use crate::{Array, Ends, Entity, Geometry, Instance, LayerId, Layout, Path, Point, fill};
 
 /// The most points in one record, less the one that closes an outline.
 const MOST_POINTS: usize = 8190;
+
+/// The most bytes in a label: not the 512 of the first manual, since layouts keep data in labels.
+const LONGEST_TEXT: usize = 32_000;
+const LONGEST_PROPERTY: usize = 126;
+
+/// About what a reference takes until it is flushed.
+const BYTES_OF_A_REFERENCE: u64 = 64;
 
 /// A fixed time of change and of access, so that equal layouts give equal bytes.
 const DATES: [u16; 12] = [2000, 1, 1, 0, 0, 0, 2000, 1, 1, 0, 0, 0];
@@ -61,6 +68,10 @@ pub fn write(
     let mut names = Namer::new("cell", |letter| letter.is_ascii_graphic(), false);
     let mut cells = Cells::of(&layout, &order, &mut names, job, report)?;
     cells.list[0].name = names.name(TOP_CELL, report);
+    if let Some(cell) = cells.list.iter().find(|cell| !is_classic_name(&cell.name)) {
+        let rule = "old programs take only 32 letters, digits, _, ? and $ in the name of a cell";
+        report.note("gds.cell-name", format!("{rule}, and not {:?}", cell.name));
+    }
 
     let steps_per_unit = match options.grid {
         Some(grid) => 1.0 / grid,
@@ -76,6 +87,7 @@ pub fn write(
         points: Vec::new(),
         steps: Vec::new(),
         tally: Tally::default(),
+        job,
     };
     writer.begin_library();
     for cell in &cells.list[usize::from(needs_no_top_cell(&layout))..] {
@@ -101,6 +113,10 @@ pub fn write(
     Ok(out.write_all(&writer.records.0)?)
 }
 
+fn is_classic_name(name: &str) -> bool {
+    name.len() <= 32 && name.bytes().all(|it| it.is_ascii_alphanumeric() || b"_?$".contains(&it))
+}
+
 /// Whether the blocks that the world places would be top cells without it.
 fn needs_no_top_cell(layout: &Layout) -> bool {
     if !only_places_top_cells(&layout.entities) {
@@ -109,6 +125,15 @@ fn needs_no_top_cell(layout: &Layout) -> bool {
     let mut placements = vec![0u64; layout.blocks.len()];
     layout.lists().flat_map(|list| instances(list)).for_each(|i| placements[i.block.index()] += 1);
     instances(&layout.entities).all(|instance| placements[instance.block.index()] == 1)
+}
+
+/// Whether the columns and rows of an array run along the axes of a cell that is turned so.
+fn is_rigid(array: &Array, outer: &Affine, rotation: f64) -> bool {
+    let axes = [heading(rotation), left_of(heading(rotation))];
+    (0..2).all(|way| {
+        let step = outer.vector(array.steps[way]);
+        array.counts[way] == 1 || cross(step, axes[way]).abs() <= 1e-9 * length(step)
+    })
 }
 
 struct Writer<'a> {
@@ -122,6 +147,7 @@ struct Writer<'a> {
     points: Vec<Point>,
     steps: Vec<[i32; 2]>,
     tally: Tally,
+    job: &'a Job,
 }
 
 /// What was changed on the way.
@@ -131,6 +157,9 @@ struct Tally {
     rounded: u64,
     vanished: u64,
     split: u64,
+    texts_cut: u64,
+    /// The copies of arrays that were written one by one.
+    copies: u64,
 }
 
 impl Tally {
@@ -140,6 +169,7 @@ impl Tally {
         for (count, code, message) in [
             (self.curved, "gds.arcs-as-chords", chords),
             (self.vanished, "gds.shape-vanished", "a shape without area on the grid was left out"),
+            (self.texts_cut, "layout.text-cut", "a text or a layer's name was cut to fit GDSII"),
         ] {
             if count > 0 {
                 report.loss(code, message).times(count);
@@ -176,9 +206,10 @@ impl Writer<'_> {
             Geometry::Instance(instance) => self.reference(instance, map)?,
             Geometry::Text(text) => {
                 self.begin(TEXT, TEXTTYPE, layer);
+                self.records.flags(PRESENTATION, BOTTOM_LEFT);
                 self.orientation(false, text.height, text.rotation);
                 self.coordinates(&[text.position], map)?;
-                self.records.text(STRING, &text.text);
+                self.bounded_text(STRING, &text.text, LONGEST_TEXT);
                 self.end(layer);
             }
             Geometry::Path(path) if path.width == 0.0 => {
@@ -263,6 +294,16 @@ impl Writer<'_> {
         else {
             return Err(Error::invalid("the scale of an instance is too large to write"));
         };
+        // An array turns as one with its cell. Other lattices are kept only as they came.
+        let is_reshaped = distortion.is_some() || *outer != Affine::IDENTITY;
+        if is_reshaped && !is_rigid(&instance.array_or_single(), outer, rotation) {
+            self.tally.copies += instance.copies();
+            self.job.check_instances(self.tally.copies)?;
+            self.job.charge(instance.copies() * BYTES_OF_A_REFERENCE)?;
+            return instance.positions().try_for_each(|position| {
+                self.reference(&Instance { position, array: None, ..*instance }, outer)
+            });
+        }
         self.records.mark(if instance.array.is_some() { AREF } else { SREF });
         self.records.text(SNAME, &self.cells.list[cell].name);
         self.orientation(signed_size < 0.0, size, rotation);
@@ -305,10 +346,16 @@ impl Writer<'_> {
                 (&self.layout[layer].name, self.numbers[layer.index()]);
             if *name != format!("L{number}D{data_type}") {
                 self.records.shorts(PROPATTR, &[NAME_PROPERTY.0 as u16]);
-                self.records.text(PROPVALUE, &format!("{}{name}", NAME_PROPERTY.1));
+                let value = format!("{}{name}", NAME_PROPERTY.1);
+                self.bounded_text(PROPVALUE, &value, LONGEST_PROPERTY);
             }
         }
         self.records.mark(ENDEL);
+    }
+
+    fn bounded_text(&mut self, kind: u8, text: &str, longest: usize) {
+        self.tally.texts_cut += u64::from(text.len() > longest);
+        self.records.text(kind, cut(text, longest));
     }
 
     fn length(&mut self, kind: u8, length: f64) -> Result<()> {
