@@ -41,7 +41,9 @@ fn token(text: &str, is_key: bool) -> (String, &str) {
         depth -= usize::from(letter == closing);
         match letter {
             _ if depth == 0 => break,
-            '\\' => content.extend(letters.next()),
+            '\\' => {
+                content.extend(letters.next().map(|next| if next == 'n' { '\n' } else { next }))
+            }
             // An array in brackets becomes one that blanks part.
             '[' | ']' | ',' if closing == ']' => content.push(' '),
             _ => content.push(letter),
@@ -50,9 +52,9 @@ fn token(text: &str, is_key: bool) -> (String, &str) {
     (content, letters.as_str())
 }
 
-/// A value, in quotes if it needs them.
+/// A key or a value, in quotes if it needs them.
 pub(super) fn quoted(value: &str) -> String {
-    if !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "+-._".contains(c)) {
+    if !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "+-._:".contains(c)) {
         return value.into();
     }
     let escaped = value.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, " ");

@@ -183,7 +183,10 @@ impl Header {
 }
 
 fn parse_cell(lattice: &str, origin: Option<&str>, periodic: Option<&str>) -> Result<Cell> {
-    let edges = parse_numbers(lattice).ok_or_else(|| invalid!("Lattice must be nine numbers"))?;
+    let diagonal =
+        || parse_numbers(lattice).map(|[x, y, z]| [x, 0.0, 0.0, 0.0, y, 0.0, 0.0, 0.0, z]);
+    let edges = parse_numbers(lattice).or_else(diagonal);
+    let edges = edges.ok_or_else(|| invalid!("Lattice must be nine numbers, or three lengths"))?;
     let origin = origin.map_or(Some([0.0; 3]), parse_numbers);
     let origin = origin.ok_or_else(|| invalid!("Origin must be three numbers"))?;
     let all_alike = |text| parse_number(text).map(|flag| [flag; 3]);

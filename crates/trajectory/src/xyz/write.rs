@@ -61,7 +61,7 @@ fn comment(frame: &Frame, slots: &[Slot]) -> String {
         }
     }
     let properties: String = slots.iter().map(property).collect();
-    pairs.push(format!("Properties=species:S:1{properties}"));
+    pairs.push(format!("Properties={}", quoted(&format!("species:S:1{properties}"))));
     pairs.extend(frame.time.map(|time| format!("Time={}", number_text(time))));
     pairs.extend(frame.step.map(|step| format!("Timestep={step}")));
     let periodic = frame.cell.map_or([false; 3], |cell| cell.periodic);
@@ -72,7 +72,7 @@ fn comment(frame: &Frame, slots: &[Slot]) -> String {
         pairs.push(format!("{PLACEHOLDER_KEY}=T"));
     }
     let further = frame.properties.iter();
-    pairs.extend(further.map(|(key, value)| format!("{}={}", word(key), quoted(value))));
+    pairs.extend(further.map(|(key, value)| format!("{}={}", quoted(key), quoted(value))));
     pairs.join(" ")
 }
 

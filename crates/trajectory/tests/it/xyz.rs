@@ -77,3 +77,13 @@ fn keeping_going_gives_the_frames_before_a_cut() {
     let (all, report) = frames_in(&Job::default().with_keep_going(true), read, text).unwrap();
     assert!(all == frames(read, EXTENDED) && report.has_losses());
 }
+
+#[test]
+fn the_comment_follows_the_grammar_of_extended_xyz() {
+    let head = r#"Lattice=[2, 3, 4] Properties="species:S:1:pos:R:3:c_a[2]:R:1" "a b,c"="x\ny""#;
+    let all = frames(read, format!("1\n{head}\nH 0 0 0 1.5\n"));
+    assert_eq!(all[0].cell.unwrap().bounds().max, [2.0, 3.0, 4.0]);
+    assert_eq!(all[0].properties, [("a b,c".into(), "x\ny".into())]);
+    let text = written(write, &all);
+    assert!(text.contains(r#"="species:S:1:pos:R:3:c_a[2]:R:1" pbc="T T T" "a b,c"="#), "{text}");
+}
