@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -15,7 +16,7 @@ from distributed import Client
 import facetry
 from facetry import convert_many
 
-from .support import SAMPLES, run, wait_until
+from .support import ROOT, SAMPLES, run, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore::facetry.DiagnosticWarning")
 
@@ -23,25 +24,37 @@ TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
 
+def in_the_manual(start, address=None):
+    """The command of docs/bulk.md that starts so, for this interpreter and this scheduler."""
+    lines = (ROOT / "docs/bulk.md").read_text(encoding="utf-8").splitlines()
+    [line] = [line for line in lines if line.startswith(start)]
+    words = shlex.split(line.removeprefix("python -m "))
+    return [sys.executable, "-m", *(address if "SCHEDULER" in word else word for word in words)]
+
+
 class Cluster:
+    """A scheduler and workers, started as the manual says, but on a free port of this machine."""
+
     def __init__(self, folder):
         self.folder, self.processes = folder, []
 
-    def start(self, *words):
-        command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
+    def start(self, command, *flags):
+        command = [*command, *flags, *LOOPBACK]
         with (self.folder / f"{len(self.processes)}.log").open("wb") as log:
             self.processes.append(subprocess.Popen(command, cwd=self.folder, stderr=log))
         return self.processes[-1]
 
     def open(self, workers):
         file = str(self.folder / "scheduler.json")
-        self.scheduler = self.start("scheduler", "--port=0", "--scheduler-file", file)
-        flags = ["--nthreads=1", "--no-nanny", "--local-directory=.", "--scheduler-file", file]
-        self.workers = [self.start("worker", *flags) for _ in range(workers)]
+        scheduler = in_the_manual("dask scheduler")
+        self.scheduler = self.start(scheduler, "--port=0", "--scheduler-file", file)
         wait_until(lambda: os.path.exists(file))
         self.client = Client(scheduler_file=file, timeout=120, set_as_default=False)
-        self.client.wait_for_workers(workers, timeout=120)
         self.address = self.client.scheduler.address
+        worker = in_the_manual("dask worker", self.address)
+        flags = ["--nthreads=1", "--no-nanny", "--local-directory=."]
+        self.workers = [self.start(worker, *flags) for _ in range(workers)]
+        self.client.wait_for_workers(workers, timeout=120)
 
     def reader_of(self, path):
         """The Dask worker that reads a file, and its process that has the file open."""
@@ -89,6 +102,13 @@ def outputs(folder):
 def start_batch(cluster, folder, *words):
     command = [sys.executable, "-m", "facetry.cluster", "--scheduler", cluster.address, *words]
     return subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+
+def test_the_command_in_the_manual(cluster, tmp_path):
+    archive(tmp_path / "archive", 1)
+    command = in_the_manual("python -m facetry.cluster", cluster.address)
+    assert run(*command, cwd=tmp_path).stdout.startswith("4 converted, 0 failed")
+    assert outputs(tmp_path / "web")["0/assembly.glb"].startswith(b"glTF")
 
 
 def test_a_cluster_and_one_machine_resume_each_other(cluster, program, tmp_path):
