@@ -99,11 +99,9 @@ def validate(source: Readable, **options: Unpack[ReadOptions]) -> Validation:
     """
     words, origin = flags(options, writing=False), origin_of(source)
     try:
-        found = from_report(_native.Source(origin, 0).validate(words))
+        valid, report = _native.Source(origin, 0).validate(words)
     except (InvalidFileError, UnsupportedError, LimitError) as error:
         message = str(error).partition("\n")[0]
-        found = (Diagnostic(severity="error", code="unreadable", message=message),)
-    strict = options.get("strict")
-    return Validation(
-        not any(it.severity == "error" or (strict and it.loss) for it in found), found
-    )
+        unreadable = Diagnostic(severity="error", code="unreadable", message=message)
+        return Validation(False, (unreadable,))
+    return Validation(valid, from_report(report))

@@ -87,6 +87,11 @@ impl BitWriter {
         Self::default()
     }
 
+    /// An empty stream with room for some bytes.
+    pub fn with_capacity(bytes: usize) -> Self {
+        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+    }
+
     /// Number of bits written.
     pub fn position(&self) -> usize {
         self.bytes.len() * 8 + self.pending_count as usize

@@ -99,7 +99,8 @@ pub fn deflate(bytes: &[u8]) -> Result<Vec<u8>> {
 /// Compresses to an xz stream with a CRC-64 check.
 pub fn xz(bytes: &[u8]) -> Result<Vec<u8>> {
     // The fast mode: on scene graphs, the thorough one takes longer than coding all meshes.
-    let mut options = XzOptions::with_preset(2);
+    let mut options = XzOptions::with_preset(1);
+    options.lzma_options.depth_limit = 2;
     // Encoder and decoder both allocate the whole dictionary, however short the data is.
     options.lzma_options.dict_size = bytes.len().clamp(4096, 8 << 20).next_power_of_two() as u32;
     let mut encoder = XzWriter::new(Vec::new(), options)?;

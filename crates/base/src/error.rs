@@ -70,6 +70,7 @@ struct Details {
     file: Option<PathBuf>,
     excerpt: Option<String>,
     hint: Option<String>,
+    flag: Option<&'static str>,
     io_kind: Option<std::io::ErrorKind>,
 }
 
@@ -85,6 +86,7 @@ impl Error {
             file: None,
             excerpt: None,
             hint: None,
+            flag: None,
             io_kind: None,
         }))
     }
@@ -109,9 +111,15 @@ impl Error {
 
     /// The limit that `flag` raises was reached.
     #[cold]
-    pub fn limit(cause: impl Into<String>, flag: &str) -> Self {
-        Self::new(ErrorKind::Limit, cause)
-            .with_hint(format!("if you trust the file, raise the limit with {flag}"))
+    pub fn limit(cause: impl Into<String>, flag: &'static str) -> Self {
+        let mut error = Self::new(ErrorKind::Limit, cause);
+        error.0.flag = Some(flag);
+        error.with_hint(format!("if you trust the file, raise the limit with {flag}"))
+    }
+
+    /// The flag that raises the limit which was reached.
+    pub fn limit_flag(&self) -> Option<&'static str> {
+        self.0.flag
     }
 
     /// Sets the place, unless a more exact one is known.

@@ -1,9 +1,10 @@
 //! The bounds, progress and cancelling that all steps of one piece of work share.
 
+use std::collections::BTreeSet;
 use std::fmt;
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{Error, ErrorKind, Report, Result, memory};
 
@@ -68,6 +69,7 @@ pub struct Job {
     memory_granted: AtomicU64,
     /// What all streams so far have expanded to beyond their ratio. They share one head start.
     excess: AtomicU64,
+    referenced_files: Mutex<BTreeSet<PathBuf>>,
 }
 
 impl fmt::Debug for Job {
@@ -109,6 +111,13 @@ impl Job {
     /// See [`Progress::refers_to`].
     pub fn refers_to(&self, file: Option<&Path>) {
         self.progress.iter().for_each(|progress| progress.refers_to(file));
+        let mut files = self.referenced_files.lock().unwrap_or_else(PoisonError::into_inner);
+        files.extend(file.map(PathBuf::from));
+    }
+
+    /// The files that the job was [said](Self::refers_to) to read besides its input.
+    pub fn referenced_files(&self) -> BTreeSet<PathBuf> {
+        self.referenced_files.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Passes over a damaged item if the job keeps going, and reports it as lost.

@@ -19,6 +19,7 @@ mod file_name;
 mod input;
 mod job;
 mod memory;
+mod nesting;
 mod output;
 mod report;
 mod resolve;
@@ -38,6 +39,7 @@ pub use input::Input;
 pub use job::{Job, Limits, Progress};
 #[doc(hidden)]
 pub use memory::{allocation_may_fail, memory_in_use, memory_installed};
+pub use nesting::Nesting;
 pub use output::{Output, OutputFile};
 pub use report::{Diagnostic, Report, Severity};
 pub use resolve::{Resolver, Unresolved};

@@ -225,6 +225,11 @@ impl Report {
     pub fn has_losses(&self) -> bool {
         self.iter().any(|diagnostic| diagnostic.loss)
     }
+
+    /// The first finding that makes a file invalid: an error, or if `strict`, a loss too.
+    pub fn first_fault(&self, strict: bool) -> Option<&Diagnostic> {
+        self.iter().find(|found| found.severity == Severity::Error || strict && found.loss)
+    }
 }
 
 impl<'a> IntoIterator for &'a Report {

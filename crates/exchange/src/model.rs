@@ -30,11 +30,6 @@ impl<'a> Source<'a> {
         Self { input, job, report, resolver, opened: BTreeMap::new() }
     }
 
-    /// The files that were read besides the input.
-    pub fn into_opened_files(self) -> Vec<PathBuf> {
-        self.opened.into_keys().collect()
-    }
-
     /// Opens the file that `referrer` names, or says why not.
     pub(crate) fn open(&mut self, referrer: &Input, reference: &str) -> Result<Input, String> {
         let path = self.resolver.resolve(referrer.path(), reference);

@@ -2,6 +2,7 @@
 
 mod showing;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -24,7 +25,7 @@ pub struct Document {
     native: Box<dyn Native>,
     options: Options,
     opening_report: Report,
-    opened_files: Vec<PathBuf>,
+    opened_files: BTreeSet<PathBuf>,
 }
 
 impl fmt::Debug for Document {
@@ -41,7 +42,7 @@ impl Document {
         let (format, reader) = detect::format_of(&input, options).map_err(|e| input.blame(e))?;
         let mut task = Task::new(options);
         let native = (reader.open)(&input, &mut task).map_err(|error| input.blame(error))?;
-        let (opening_report, opened_files) = (task.report, task.referenced_files);
+        let (opening_report, opened_files) = (task.report, task.job.referenced_files());
         Ok(Self { input, format, native, options: options.clone(), opening_report, opened_files })
     }
 
@@ -164,8 +165,9 @@ impl Document {
     }
 
     fn task(&self) -> Task<'_> {
-        let (report, referenced_files) = (self.opening_report.clone(), self.opened_files.clone());
-        Task { report, referenced_files, ..Task::new(&self.options) }
+        let task = Task { report: self.opening_report.clone(), ..Task::new(&self.options) };
+        self.opened_files.iter().for_each(|file| task.job.refers_to(Some(file)));
+        task
     }
 
     fn run<T>(&self, work: impl FnOnce(&mut Task<'_>) -> Result<T>) -> Result<(T, Report)> {

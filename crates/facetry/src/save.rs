@@ -56,7 +56,7 @@ pub(crate) fn write_scene(
         return Err(task.with_losses(Error::invalid("there is no geometry to write")));
     }
     task.enforce_strictness()?;
-    task.referenced_files.iter().for_each(|file| output.protect(file));
+    task.protect_references(output);
 
     let options = task.options;
     let unit = options.units.or(writer.unit).or(scene.unit);

@@ -1,6 +1,6 @@
 //! The state of one call into the library, as formats see it.
 
-use std::path::PathBuf;
+use facetry_base::Output;
 
 use crate::{Error, ErrorKind, Format, Job, Options, Report, Result};
 
@@ -22,8 +22,6 @@ pub(crate) struct Task<'a> {
     pub(crate) options: &'a Options,
     pub(crate) job: Job,
     pub(crate) report: Report,
-    /// Files read besides the input, which no output may replace.
-    pub(crate) referenced_files: Vec<PathBuf>,
 }
 
 impl<'a> Task<'a> {
@@ -31,7 +29,12 @@ impl<'a> Task<'a> {
         let job = Job::new(options.limits)
             .with_keep_going(options.keep_going)
             .with_progress(options.progress.clone());
-        Self { options, job, report: Report::new(), referenced_files: Vec::new() }
+        Self { options, job, report: Report::new() }
+    }
+
+    /// Keeps an output from replacing any file that was read so far besides the input.
+    pub(crate) fn protect_references(&self, output: &mut Output) {
+        self.job.referenced_files().iter().for_each(|file| output.protect(file));
     }
 
     /// Fails if the task is strict and something was lost.

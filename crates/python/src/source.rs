@@ -123,8 +123,11 @@ impl Source {
         self.command(py, words, |document, _| json(&document.info()?))
     }
 
-    fn validate(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<String> {
-        self.command(py, words, |document, _| json(&document.validate()?))
+    fn validate(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(bool, String)> {
+        self.command(py, words, |document, options| {
+            let report = document.validate()?;
+            Ok((report.first_fault(options.strict).is_none(), json(&report)?))
+        })
     }
 
     fn html(&self, py: Python<'_>, words: Vec<OsString>) -> PyResult<(String, String)> {

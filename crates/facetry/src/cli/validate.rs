@@ -9,7 +9,7 @@ use serde_json::json;
 use super::failure::Failure;
 use super::terminal::Terminal;
 use super::{DONE, FAILED};
-use crate::{Diagnostic, ErrorKind, Options, Report, Result, Severity, open};
+use crate::{ErrorKind, Options, Report, Result, open};
 
 pub(super) fn one(file: &Path, options: &Options, terminal: &Terminal) -> Result<u8> {
     let report = match open(file, options).and_then(|document| document.validate()) {
@@ -21,7 +21,7 @@ pub(super) fn one(file: &Path, options: &Options, terminal: &Terminal) -> Result
             unreadable(&failure)
         }
     };
-    let (name, valid) = (file.to_string_lossy(), first_fault(&report, options.strict).is_none());
+    let (name, valid) = (file.to_string_lossy(), report.first_fault(options.strict).is_none());
     let texts: Vec<_> =
         report.iter().map(|d| (d.severity.to_string(), d.code, d.to_string())).collect();
     let findings = texts.iter().map(|(severity, code, message)| (&**severity, *code, &**message));
@@ -29,11 +29,6 @@ pub(super) fn one(file: &Path, options: &Options, terminal: &Terminal) -> Result
     let text = verdict(&name, valid, findings, terminal);
     terminal.result(&text, &json!({ "valid": valid, "files": [file] }))?;
     Ok(if valid { DONE } else { FAILED })
-}
-
-/// The first finding that makes a file invalid.
-pub(super) fn first_fault(report: &Report, strict: bool) -> Option<&Diagnostic> {
-    report.iter().find(|found| found.severity == Severity::Error || strict && found.loss)
 }
 
 /// The report on a file that could not even be checked.

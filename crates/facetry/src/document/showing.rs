@@ -27,7 +27,7 @@ impl Document {
 
     pub(super) fn write_html(&self, output: &mut Output, task: &mut Task<'_>) -> Result<()> {
         let page = self.page(task)?;
-        task.referenced_files.iter().for_each(|file| output.protect(file));
+        task.protect_references(output);
         output.write_main(|out| html::write(&page, out, task))
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::Write;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use facetry_jt::{self as jt, Assembly, SceneOptions};
 use facetry_scene::Scene;
@@ -23,11 +24,13 @@ pub(super) const JT: Format = Format(&Row {
 struct Jt {
     input: Input,
     file: jt::File,
+    /// How many were found when the assembly was last loaded.
+    part_files: AtomicUsize,
 }
 
 fn open(input: &Input, task: &mut Task<'_>) -> Result<Box<dyn Native>> {
     let file = jt::read(input.bytes(), &task.job, &mut task.report)?;
-    Ok(Box::new(Jt { input: input.clone(), file }))
+    Ok(Box::new(Jt { input: input.clone(), file, part_files: 0.into() }))
 }
 
 impl Jt {
@@ -35,8 +38,7 @@ impl Jt {
         let search_paths = &task.options.search_paths;
         let assembly =
             Assembly::load(&self.file, &self.input, search_paths, &task.job, &mut task.report)?;
-        task.referenced_files
-            .extend(assembly.parts().filter_map(|(input, _)| Some(input.path()?.into())));
+        self.part_files.store(assembly.parts().count(), Ordering::Relaxed);
         Ok(assembly)
     }
 }
@@ -90,12 +92,14 @@ impl Native for Jt {
     }
 
     fn extract(&self, output: &mut Output, task: &mut Task<'_>) -> Result<()> {
-        self.assembly(task)?.extract(&task.job, &mut task.report, |name, bytes| {
+        let assembly = self.assembly(task)?;
+        task.protect_references(output);
+        assembly.extract(&task.job, &mut task.report, |name, bytes| {
             output.write_companion(name, |out| Ok(out.write_all(bytes)?))
         })
     }
 
-    fn describe(&self, info: &mut Info, task: &mut Task<'_>) -> Result<()> {
+    fn describe(&self, info: &mut Info, _: &mut Task<'_>) -> Result<()> {
         let header = &self.file.header;
         info.add_key("byte_order", header.byte_order);
         let producer = header.comment.trim_start_matches("JT").trim();
@@ -103,9 +107,10 @@ impl Native for Jt {
             info.add_key("producer", producer);
             info.add_line("written by", producer);
         }
-        info.add_key("part_files", task.referenced_files.len());
-        if !task.referenced_files.is_empty() {
-            info.add_line("part files", task.referenced_files.len());
+        let part_files = self.part_files.load(Ordering::Relaxed);
+        info.add_key("part_files", part_files);
+        if part_files > 0 {
+            info.add_line("part files", part_files);
         }
         let mut segments = BTreeMap::from([(jt::SegmentType::SCENE_GRAPH.to_string(), 1)]);
         for segment in &self.file.segments {

@@ -54,7 +54,7 @@ pub(super) fn rewrite(
     task: &mut Task<'_>,
 ) -> Result<()> {
     let version = version(task.options)?;
-    task.referenced_files.iter().for_each(|path| output.protect(path));
+    task.protect_references(output);
     let folder_of = |path: &Path| path.with_file_name(".").canonicalize().ok();
     let source_folder = input.path().and_then(folder_of);
     // In the input's own folder, the part files are already in place.

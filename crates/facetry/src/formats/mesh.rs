@@ -143,11 +143,7 @@ impl File {
         read: fn(&mut Source<'_>) -> Result<T>,
         task: &mut Task<'_>,
     ) -> Result<T> {
-        let mut source =
-            Source::new(&self.input, &task.options.search_paths, &task.job, &mut task.report);
-        let content = read(&mut source)?;
-        task.referenced_files.extend(source.into_opened_files());
-        Ok(content)
+        read(&mut Source::new(&self.input, &task.options.search_paths, &task.job, &mut task.report))
     }
 
     /// Whether the output is to be of the file's own format and form, with the same numbers.
@@ -208,16 +204,17 @@ impl Native for File {
         }
         drop(scene);
         if !self.is_gltf() {
-            if trial.referenced_files.is_empty() {
+            let stands_alone = trial.job.referenced_files().is_empty();
+            if stands_alone {
                 output.write_main(|out| Ok(out.write_all(self.input.bytes())?))?;
             }
-            return Ok(trial.referenced_files.is_empty());
+            return Ok(stands_alone);
         }
         // What cannot be gathered is reported as lost on the way through the scene.
         let Ok(Some(packed)) = self.read_with(gltf::Packed::read, &mut trial) else {
             return Ok(false);
         };
-        trial.referenced_files.iter().for_each(|file| output.protect(file));
+        trial.protect_references(output);
         if target == GLB {
             output.write_main(|out| packed.write_glb(out))?;
         } else {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufRead};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, LazyLock, Mutex, mpsc};
 use std::time::Instant;
 
 use facetry_base::memory_in_use;
@@ -15,11 +15,14 @@ use super::order::{Name, Order, Reply, Work, write_line};
 use super::stamp::Stamp;
 use super::watchdog::Watchdog;
 use crate::cli::failure::Failure;
-use crate::cli::{embedding, tree, validate};
+use crate::cli::{embedding, tree};
 use crate::{Error, ErrorKind, Options, Progress, Report, Result, open};
 
 /// That of a main thread, on which a single conversion runs.
 const STACK_SIZE: usize = 8 << 20;
+
+/// Where the system does not tell, the readers' estimates stand in.
+static MEASURES_MEMORY: LazyLock<bool> = LazyLock::new(|| memory_in_use().is_some());
 
 /// Replies to the orders on standard input, until it is closed.
 pub(in crate::cli) fn serve() -> Result<()> {
@@ -78,9 +81,7 @@ fn failed(order: &Order, error: &Error, staged: Option<&Path>) -> Reply {
         let real = output.path().with_file_name("");
         failure.replace(&staged.join("").to_string_lossy(), &real.to_string_lossy());
     }
-    let needs_memory = error.kind() == ErrorKind::Limit
-        && error.hint().is_some_and(|hint| hint.contains("--max-memory"))
-        && memory_in_use().is_none();
+    let needs_memory = error.limit_flag() == Some("--max-memory") && !*MEASURES_MEMORY;
     Reply { needs_memory, ..Reply::failed(order, failure) }
 }
 
@@ -91,7 +92,7 @@ fn attempt(order: &Order, mut options: Options, watchdog: &Watchdog) -> Result<R
     {
         return Err(Error::from(error).within("cannot enter").in_file(order.folder.path()));
     }
-    if let Some(most) = order.memory.filter(|_| memory_in_use().is_none()) {
+    if let Some(most) = order.memory.filter(|_| !*MEASURES_MEMORY) {
         options.limits.max_memory = options.limits.max_memory.min(most);
     }
     let references = Arc::new(References::default());
@@ -154,7 +155,7 @@ fn new_folder_in(staging: &Path) -> Result<PathBuf> {
 
 /// The first finding that makes a file invalid.
 fn invalidity(report: &Report, options: &Options) -> Option<Error> {
-    let found = validate::first_fault(report, options.strict)?;
+    let found = report.first_fault(options.strict)?;
     let kind = if found.loss { ErrorKind::Loss } else { ErrorKind::Invalid };
     Some(Error::new(kind, &found.message))
 }
