@@ -64,9 +64,7 @@ def test_a_count_of_four_billion(shop, case):
 @pytest.mark.parametrize("case", hostile.NESTINGS)
 def test_deep_nesting(shop, case):
     name = hostile.NESTINGS[case](shop)
-    # The PDF library passes over an object that nests too deep.
-    cause = "model.* is missing|no 3D model" if "PDF" in case else "nest more than|recursion limit"
-    assert_refused(shop, name, cause)
+    assert_refused(shop, name, "nest more than|recursion limit")
     assert shop.run_capped("info", name, "--keep-going").returncode in (0, 1)
 
 

@@ -75,7 +75,12 @@ impl Found {
         let Some(stream) = stream.filter(|it| it.stream().is_some()) else {
             // Templates have annotations that wait for a model.
             if annotation.has("3DD") {
-                let error = invalid!("the model of a 3D annotation is missing");
+                let error = match annotation.is_listed_but_unread("3DD") {
+                    true => invalid!(
+                        "the model of a 3D annotation is damaged, or its objects nest more than 100 deep"
+                    ),
+                    false => invalid!("the model of a 3D annotation is missing"),
+                };
                 self.missing.push(error.within(format!("page {page}")));
             }
             return;

@@ -4,10 +4,10 @@
 //! [`facetry_prc`] reads, or U3D, which can only be taken out. [`write()`] makes a PDF
 //! around a PRC model.
 
+mod bounds;
 mod embedded;
 mod file;
 mod find;
-mod object_streams;
 mod objects;
 mod read;
 mod view;

@@ -39,6 +39,13 @@ impl<'a> Item<'a> {
         self.dictionary().is_some_and(|entries| entries.has(key.as_bytes()))
     }
 
+    /// Whether a key leads to an object that the PDF's table has, and that could not be parsed.
+    pub(crate) fn is_listed_but_unread(self, key: &str) -> bool {
+        let id = self.dictionary().and_then(|it| it.get(key.as_bytes()).ok()?.as_reference().ok());
+        let Document { objects, reference_table, .. } = self.document;
+        id.is_some_and(|id| !objects.contains_key(&id) && reference_table.get(id.0).is_some())
+    }
+
     pub(crate) fn get(self, key: &str) -> Option<Self> {
         Self::new(self.document, self.dictionary()?.get(key.as_bytes()).ok()?)
     }

@@ -5,10 +5,10 @@ use facetry_base::{ErrorKind, Job, Report, Result, ResultExt, invalid};
 use lopdf::{Document, LoadOptions};
 use memchr::memmem;
 
-use crate::embedded::{model_format, translate_expanding};
+use crate::embedded::model_format;
 use crate::find::Found;
 use crate::objects::Item;
-use crate::{Embedded, File, Model, ModelFormat, ModelSource, object_streams};
+use crate::{Embedded, File, Model, ModelFormat, ModelSource, bounds};
 
 /// Acrobat looks this far for the header, and as far back for the end.
 const MARGIN: usize = 1024;
@@ -96,9 +96,7 @@ impl Opener<'_> {
                 force_reconstruct,
                 ..LoadOptions::default()
             };
-            let limit = usize::try_from(self.job.most_expanded(0)).unwrap_or(usize::MAX);
-            let document = object_streams::load(bytes, options, limit)
-                .map_err(|error| translate_expanding(error, self.job))?;
+            let document = bounds::load(bytes, options, self.job)?;
             if document.is_encrypted() {
                 return Err(invalid!("the PDF needs a password")
                     .within("the encryption dictionary")
