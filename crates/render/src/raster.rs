@@ -45,6 +45,10 @@ pub(crate) struct Veil {
     pub(crate) mask: u16,
 }
 
+impl Veil {
+    const NONE: Self = Self { id: Id::NOTHING, sample: Vec3::ZERO, mask: 0 };
+}
+
 /// The samples of some rows of pixels, and of one more row above and below them.
 #[derive(Default)]
 pub(crate) struct Band {
@@ -57,6 +61,8 @@ pub(crate) struct Band {
     pub(crate) nearness: Vec<f32>,
     /// For each pixel, what lies before the opaque primitives.
     pub(crate) veils: Vec<Vec<Veil>>,
+    /// For each pixel, the veil that is still being drawn.
+    newest: Vec<Veil>,
 }
 
 /// What is being drawn.
@@ -78,6 +84,7 @@ impl Band {
         self.nearness.resize(self.ids.len(), f32::NEG_INFINITY);
         self.veils.iter_mut().for_each(Vec::clear);
         self.veils.resize_with((count + 2) * stage.lens.width, Vec::new);
+        self.newest.resize(self.veils.len(), Veil::NONE);
 
         let (start, end) = (self.rows.start as f32, self.rows.end as f32);
         let touches = |rows: &Range<f32>| rows.start < end && rows.end > start;
@@ -98,6 +105,9 @@ impl Band {
                     }
                 }
             }
+        }
+        for (veils, newest) in self.veils.iter_mut().zip(self.newest.drain(..)) {
+            keep(veils, newest);
         }
     }
 
@@ -225,26 +235,52 @@ impl Band {
         let band_row = (row - self.rows.start) as usize;
         let samples =
             band_row * self.columns + first as usize..band_row * self.columns + end as usize;
+        if !pen.opaque {
+            return self.veil(row, first as usize..end as usize, pen.id, nearness_at);
+        }
         let held = self.nearness[samples.clone()].iter_mut().zip(&mut self.ids[samples]);
         for (column, (nearest, id)) in (first as i32..).zip(held) {
-            let x = column as f32 + 0.5;
-            let nearness = nearness_at(x);
-            if nearness > *nearest && pen.opaque {
+            let nearness = nearness_at(column as f32 + 0.5);
+            if nearness > *nearest {
                 (*nearest, *id) = (nearness, pen.id);
-            } else if !pen.opaque && nearness > *nearest - TOUCHING {
-                let column = column as usize;
-                let pixel = band_row / SAMPLES * (self.columns / SAMPLES) + column / SAMPLES;
-                let mask = 1 << (band_row % SAMPLES * SAMPLES + column % SAMPLES);
-                let sample = Vec3::new(x, row as f32 + 0.5, nearness);
-                add_veil(&mut self.veils[pixel], Veil { id: pen.id, sample, mask });
+            }
+        }
+    }
+
+    /// Lays some samples of a row over their pixels, a pixel at a time.
+    #[inline]
+    fn veil(
+        &mut self,
+        row: isize,
+        columns: Range<usize>,
+        id: Id,
+        nearness_at: impl Fn(f32) -> f32,
+    ) {
+        let (band_row, width) = ((row - self.rows.start) as usize, self.columns / SAMPLES);
+        let pixels = columns.start / SAMPLES..columns.end.div_ceil(SAMPLES);
+        let held = &self.nearness.as_chunks::<SAMPLES>().0[band_row * width..][pixels.clone()];
+        let veils = &mut self.veils[band_row / SAMPLES * width..][pixels.clone()];
+        let newest = &mut self.newest[band_row / SAMPLES * width..][pixels.clone()];
+        let (start, end) = (Vec4::splat(columns.start as f32), Vec4::splat(columns.end as f32));
+        for ((pixel, &held), (veils, newest)) in pixels.zip(held).zip(veils.iter_mut().zip(newest))
+        {
+            let x = Vec4::new(0.5, 1.5, 2.5, 3.5) + (pixel * SAMPLES) as i32 as f32;
+            let nearness = x.map(&nearness_at);
+            let shows = nearness.cmpgt(Vec4::from(held) - TOUCHING) & x.cmpgt(start) & x.cmplt(end);
+            let mask = (shows.bitmask() as u16) << (band_row % SAMPLES * SAMPLES);
+            if newest.id == id {
+                newest.mask |= mask;
+            } else if mask != 0 {
+                let first = shows.bitmask().trailing_zeros() as usize;
+                let sample = Vec3::new(x[first], row as f32 + 0.5, nearness[first]);
+                keep(veils, std::mem::replace(newest, Veil { id, sample, mask }));
             }
         }
     }
 }
 
-fn add_veil(veils: &mut Vec<Veil>, new: Veil) {
-    if let Some(last) = veils.last_mut().filter(|last| last.id == new.id) {
-        last.mask |= new.mask;
+fn keep(veils: &mut Vec<Veil>, new: Veil) {
+    if new.mask == 0 {
         return;
     }
     if veils.len() == 2 * MOST_VEILS {

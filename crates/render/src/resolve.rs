@@ -1,10 +1,10 @@
 //! From a band's samples to its pixels: shading, outlines and transparency.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use crate::SAMPLES;
-use crate::raster::{Band, Id};
-use crate::shade::{Fragment, shade};
+use crate::raster::{Band, Id, Veil};
+use crate::shade::{Fragment, Shader};
 use crate::stage::Stage;
 
 const PER_PIXEL: usize = SAMPLES * SAMPLES;
@@ -12,6 +12,8 @@ const PER_PIXEL: usize = SAMPLES * SAMPLES;
 const CREASE: f32 = 0.8;
 /// The share of its light that a surface keeps under an outline.
 const OUTLINE: f32 = 0.3;
+/// Less light than this changes no byte of a picture.
+const UNSEEN: f32 = 1e-4;
 /// The fragment of a sample that sees the background.
 const NONE: u32 = u32::MAX;
 
@@ -51,25 +53,15 @@ struct Shaded {
 
 /// Fills in the pixels of a band's own rows.
 pub(crate) fn resolve(band: &mut Band, stage: &Stage, pixels: &mut [Pixel]) {
-    let shaded = Shaded::new(band, stage);
+    let mut shader = Shader::new(stage);
+    let shaded = Shaded::new(band, stage.lens.width, &mut shader);
     for (index, pixel) in (stage.lens.width..).zip(pixels) {
         let veils = &mut band.veils[index];
         if shaded.whole[index] == Some(Id::NOTHING) && veils.is_empty() {
             continue;
         }
-        // The share of each sample's light that still comes through.
-        let mut through = [1.0 / PER_PIXEL as f32; PER_PIXEL];
-        veils.sort_by(|a, b| b.sample.z.total_cmp(&a.sample.z));
-        for veil in veils {
-            let color = shade(stage, veil.id, veil.sample).color;
-            for (_, share) in
-                through.iter_mut().enumerate().filter(|(at, _)| veil.mask >> at & 1 > 0)
-            {
-                pixel.overlay += color.truncate() * (color.w * *share);
-                *share *= 1.0 - color.w;
-            }
-        }
-
+        let through;
+        (pixel.overlay, through) = blend_veils(veils, &mut shader);
         pixel.clear = 0.0;
         let is_smooth = shaded.is_smooth(index);
         for (sample, share) in through.into_iter().enumerate() {
@@ -89,9 +81,47 @@ pub(crate) fn resolve(band: &mut Band, stage: &Stage, pixels: &mut [Pixel]) {
     }
 }
 
+/// The light of a pixel's veils, and the share of each sample's own that still comes through them.
+fn blend_veils(veils: &mut [Veil], shader: &mut Shader) -> (Vec3, [f32; PER_PIXEL]) {
+    let (mut light, mut through) = (Vec3::ZERO, [Vec4::splat(1.0 / PER_PIXEL as f32); SAMPLES]);
+    veils.sort_by(|a, b| b.sample.z.total_cmp(&a.sample.z));
+    for veil in veils {
+        let (mut reaching, mut sum) = (through, Vec4::ZERO);
+        for (at, row) in reaching.iter_mut().enumerate() {
+            *row *= COVERED[usize::from(veil.mask >> (at * SAMPLES)) % COVERED.len()];
+            sum += *row;
+        }
+        if sum.element_sum() < UNSEEN {
+            continue;
+        }
+        let color = shader.shade(veil.id, veil.sample).color;
+        light += color.truncate() * (color.w * sum.element_sum());
+        for (row, reaching) in through.iter_mut().zip(reaching) {
+            *row -= reaching * color.w;
+        }
+    }
+    (light, std::array::from_fn(|at| through[at / SAMPLES][at % SAMPLES]))
+}
+
+/// The bits of a row's mask as zeros and ones.
+const COVERED: [Vec4; 1 << SAMPLES] = {
+    let mut table = [Vec4::ZERO; 1 << SAMPLES];
+    let mut mask = 0;
+    while mask < table.len() {
+        table[mask] = Vec4::new(
+            (mask & 1) as f32,
+            (mask >> 1 & 1) as f32,
+            (mask >> 2 & 1) as f32,
+            (mask >> 3) as f32,
+        );
+        mask += 1;
+    }
+    table
+};
+
 impl Shaded {
-    fn new(band: &Band, stage: &Stage) -> Self {
-        let (width, count) = (stage.lens.width, band.veils.len());
+    fn new(band: &Band, width: usize, shader: &mut Shader) -> Self {
+        let count = band.veils.len();
         let mut shaded = Self {
             width,
             fragments: Vec::new(),
@@ -120,7 +150,7 @@ impl Shaded {
                     covered += 1.0;
                     shaded.samples[index][sample] = shaded.fragments.len() as u32;
                 }
-                shaded.fragments.push(shade(stage, ids[first], corner + sum / covered));
+                shaded.fragments.push(shader.shade(ids[first], corner + sum / covered));
             }
         }
         shaded

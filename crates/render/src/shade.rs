@@ -85,64 +85,117 @@ pub(crate) struct Fragment {
     pub(crate) normal: Vec3,
 }
 
-/// Shades a primitive at a sample: its column, row and nearness.
-pub(crate) fn shade(stage: &Stage, id: Id, sample: Vec3) -> Fragment {
-    let draw = &stage.draws[id.draw()];
-    let look = &stage.looks[draw.look as usize];
-    let position = stage.lens.unproject(sample);
-    let color = match draw.mesh.primitive {
-        Primitive::Triangles => return triangle(stage, draw, id.primitive(), position),
-        Primitive::Points if draw.mesh.particles.is_some() => {
-            return spheres::shade(stage, draw, id.primitive(), position);
-        }
-        Primitive::Points => vertex_color(draw, draw.vertices::<1>(id.primitive()), [1.0]),
-        Primitive::Lines => {
-            let vertices = draw.vertices(id.primitive());
-            let [from, to] = vertices.map(|vertex| draw.point(vertex));
-            let share = (position - from).dot(to - from) / from.distance_squared(to);
-            let share = if share > 0.0 { share.min(1.0) } else { 0.0 };
-            vertex_color(draw, vertices, [1.0 - share, share])
-        }
-    };
-    Fragment { color: look.color * color, position, normal: Vec3::ZERO }
+/// Shades primitives, and remembers what it worked out for the latest triangles.
+pub(crate) struct Shader<'a> {
+    stage: &'a Stage<'a>,
+    facets: Vec<Facet>,
 }
 
-fn triangle(stage: &Stage, draw: &Draw, primitive: usize, position: Vec3) -> Fragment {
-    let (mesh, look) = (draw.mesh, &stage.looks[draw.look as usize]);
-    let vertices = draw.vertices(primitive);
-    let [a, b, c] = vertices.map(|vertex| draw.point(vertex));
-    let cross = (b - a).cross(c - a);
-    let flat = cross.normalize_or(Vec3::Z);
-    let opposite = |from: Vec3, to: Vec3| (from - position).cross(to - position).dot(flat);
-    let areas = Vec3::new(opposite(b, c), opposite(c, a), opposite(a, b)).max(Vec3::splat(1e-30));
-    let weights = (areas / areas.element_sum()).to_array();
+impl<'a> Shader<'a> {
+    const FACET_BITS: u32 = 11;
 
-    let viewer = stage.lens.towards_viewer(position);
-    let linear_part = draw.to_view.matrix3;
-    let is_back = (flat.dot(viewer) < 0.0) != (linear_part.determinant() < 0.0);
-    let mut normal = flat * flat.dot(viewer).signum();
-    if !mesh.normals.is_empty() {
-        let own = blend(vertices, weights, |vertex| Vec3::from(mesh.normals[vertex]));
-        let [x, y, z] = [0, 1, 2].map(|axis| linear_part.col(axis));
-        let turned = y.cross(z) * own.x + z.cross(x) * own.y + x.cross(y) * own.z;
-        let smooth = Vec3::from(turned).normalize_or(normal);
-        normal = smooth * smooth.dot(normal).signum();
+    pub(crate) fn new(stage: &'a Stage<'a>) -> Self {
+        Self { stage, facets: vec![Facet::default(); 1 << Self::FACET_BITS] }
     }
 
-    let mut color = look.color * vertex_color(draw, vertices, weights);
-    if let Some(pyramid) = look.texture.and_then(|index| stage.textures[index].as_ref()) {
-        let uv = |vertex: usize| Vec2::from(mesh.uvs[vertex]);
-        let [a, b, c] = vertices.map(|vertex| uv(vertex as usize));
-        let pixels = cross.dot(viewer) / stage.lens.pixel_size(position).powi(2);
-        let area = ((b - a).perp_dot(c - a) / pixels).abs();
-        color *= pyramid.sample(blend(vertices, weights, uv), area);
+    /// Shades a primitive at a sample: its column, row and nearness.
+    pub(crate) fn shade(&mut self, id: Id, sample: Vec3) -> Fragment {
+        let stage = self.stage;
+        let draw = &stage.draws[id.draw()];
+        let look = &stage.looks[draw.look as usize];
+        let position = stage.lens.unproject(sample);
+        let color = match draw.mesh.primitive {
+            Primitive::Triangles => {
+                let slot = (id.draw() * 37 + id.primitive()) % (1 << Self::FACET_BITS);
+                let facet = &mut self.facets[slot];
+                if facet.id != Some(id) {
+                    *facet = Facet::new(draw, id);
+                }
+                return facet.shade(stage, draw, look, position);
+            }
+            Primitive::Points if draw.mesh.particles.is_some() => {
+                return spheres::shade(stage, draw, id.primitive(), position);
+            }
+            Primitive::Points => vertex_color(draw, draw.vertices::<1>(id.primitive()), [1.0]),
+            Primitive::Lines => {
+                let vertices = draw.vertices(id.primitive());
+                let [from, to] = vertices.map(|vertex| draw.point(vertex));
+                let share = (position - from).dot(to - from) / from.distance_squared(to);
+                let share = if share > 0.0 { share.min(1.0) } else { 0.0 };
+                vertex_color(draw, vertices, [1.0 - share, share])
+            }
+        };
+        Fragment { color: look.color * color, position, normal: Vec3::ZERO }
     }
-    if is_back && stage.back_faces {
-        color = BACK_FACE.extend(color.w);
-    } else if look.unlit {
-        return Fragment { color, position, normal: Vec3::ZERO };
+}
+
+/// What all points of a triangle have in common, in view space.
+#[derive(Clone, Copy, Default)]
+struct Facet {
+    id: Option<Id>,
+    vertices: [u32; 3],
+    first_corner: Vec3,
+    /// How the weights of the second and third corner grow with the way from the first.
+    slopes: [Vec3; 2],
+    /// As long as twice the area.
+    cross: Vec3,
+    flat: Vec3,
+    is_mirrored: bool,
+    uvs: [Vec2; 3],
+}
+
+impl Facet {
+    fn new(draw: &Draw, id: Id) -> Self {
+        let vertices = draw.vertices(id.primitive());
+        let [a, b, c] = vertices.map(|vertex| draw.point(vertex));
+        let cross = (b - a).cross(c - a);
+        let flat = cross.normalize_or(Vec3::Z);
+        let uv =
+            |vertex: u32| draw.mesh.uvs.get(vertex as usize).copied().unwrap_or_default().into();
+        Self {
+            id: Some(id),
+            vertices,
+            first_corner: a,
+            slopes: [(c - a).cross(flat), flat.cross(b - a)].map(|slope| slope / cross.dot(flat)),
+            cross,
+            flat,
+            is_mirrored: draw.to_view.matrix3.determinant() < 0.0,
+            uvs: vertices.map(uv),
+        }
     }
-    Fragment { color: lit(look, color, normal, viewer), position, normal }
+
+    #[inline]
+    fn shade(&self, stage: &Stage, draw: &Draw, look: &Look, position: Vec3) -> Fragment {
+        let way = position - self.first_corner;
+        let (second, third) = (way.dot(self.slopes[0]), way.dot(self.slopes[1]));
+        let shares = Vec3::new(1.0 - second - third, second, third).max(Vec3::splat(1e-30));
+        let weights = (shares / shares.element_sum()).to_array();
+        let viewer = stage.lens.towards_viewer(position);
+
+        let mut color = look.color * vertex_color(draw, self.vertices, weights);
+        if let Some(pyramid) = look.texture.and_then(|index| stage.textures[index].as_ref()) {
+            let [a, b, c] = self.uvs;
+            let pixel = stage.lens.pixel_size(position);
+            let area = ((b - a).perp_dot(c - a) * pixel * pixel / self.cross.dot(viewer)).abs();
+            color *= pyramid.sample(a * weights[0] + b * weights[1] + c * weights[2], area);
+        }
+        let is_back = (self.flat.dot(viewer) < 0.0) != self.is_mirrored;
+        if is_back && stage.back_faces {
+            color = BACK_FACE.extend(color.w);
+        } else if look.unlit || color.w <= 0.0 {
+            return Fragment { color, position, normal: Vec3::ZERO };
+        }
+
+        let mut normal = self.flat * self.flat.dot(viewer).signum();
+        if !draw.mesh.normals.is_empty() {
+            let own = blend(self.vertices, weights, |vertex| Vec3::from(draw.mesh.normals[vertex]));
+            let [x, y, z] = [0, 1, 2].map(|axis| draw.to_view.matrix3.col(axis));
+            let turned = y.cross(z) * own.x + z.cross(x) * own.y + x.cross(y) * own.z;
+            let smooth = Vec3::from(turned).normalize_or(normal);
+            normal = smooth * smooth.dot(normal).signum();
+        }
+        Fragment { color: lit(look, color, normal, viewer), position, normal }
+    }
 }
 
 /// A colour under the lights.
@@ -156,6 +209,7 @@ pub(crate) fn lit(look: &Look, color: Vec4, normal: Vec3, viewer: Vec3) -> Vec4 
     (reflected + look.emissive).min(Vec3::ONE).extend(color.w)
 }
 
+#[inline]
 fn vertex_color<const N: usize>(draw: &Draw, vertices: [u32; N], weights: [f32; N]) -> Vec4 {
     if draw.mesh.colors.is_empty() {
         return Vec4::ONE;
