@@ -13,15 +13,19 @@ impl Guid {
     /// Ends a list of elements.
     pub(crate) const END: Self = Self(u128::MAX);
 
-    /// An id that follows from the content (by FNV-1a), so that equal inputs give equal files.
-    pub(crate) fn of_content(bytes: impl IntoIterator<Item = u8>) -> Self {
+    /// An id that follows from the content, so that equal inputs give equal files.
+    ///
+    /// It is FNV-1a over words, with a turn after each that brings their high bits down again.
+    pub(crate) fn of_content(parts: &[&[u8]]) -> Self {
         const PRIME: u128 = (1 << 88) + 0x13B;
         const BASIS: u128 = 0x6c62272e_07bb0142_62b82175_6295c58d;
-        Self(
-            bytes
-                .into_iter()
-                .fold(BASIS, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME)),
-        )
+        let step =
+            |hash: u128, word: u64| (hash ^ u128::from(word)).wrapping_mul(PRIME).rotate_left(41);
+        Self(parts.iter().fold(BASIS, |hash, part| {
+            let (words, rest) = part.as_chunks();
+            let hash = words.iter().map(|&word| u64::from_le_bytes(word)).fold(hash, step);
+            rest.iter().map(|&byte| byte.into()).chain([part.len() as u64; 3]).fold(hash, step)
+        }))
     }
 
     /// One of the many type identifiers of annex A that differ only in their first word.

@@ -144,8 +144,8 @@ impl Segment {
             }
             Ok(())
         })?;
-        let content = || segment.data.iter().copied().chain(segment_type.0.to_le_bytes());
-        Ok(Self { id: id.unwrap_or_else(|| Guid::of_content(content())), ..segment })
+        let content = || Guid::of_content(&[&segment.data, &segment_type.0.to_le_bytes()]);
+        Ok(Self { id: id.unwrap_or_else(content), ..segment })
     }
 
     /// Lets `read` read the elements, and names the segment in its errors.

@@ -257,34 +257,41 @@ pub(super) fn decode_with_tables(
 }
 
 /// Codes the places of symbols in a table whose counts sum to at most a quarter of the range.
-pub(super) fn encode(model: &Model, places: impl Iterator<Item = usize>) -> BitWriter {
-    let mut bits = BitWriter::new();
-    let (mut low, mut range, mut pending) = (0, FULL_RANGE, 0);
-    // The first bit to settle also settles those that straddled the middle before it.
-    let settle = |bits: &mut BitWriter, first: bool, pending: &mut u32| {
-        bits.bit(first);
-        while *pending > 0 {
-            let run = (*pending).min(32);
-            bits.bits(if first { 0 } else { u32::MAX }, run);
-            *pending -= run;
-        }
-    };
-    for place in places {
-        let symbol = &model.symbols[place];
-        let (start, end) = (low + scaled(range, symbol.start), low + scaled(range, symbol.end));
-        let shift = shift_of(start, end - 1);
-        let settled = ((start ^ (end - 1)) as u16).leading_zeros();
-        if settled > 0 {
-            settle(&mut bits, start & 0x8000 != 0, &mut pending);
-            bits.bits(start >> (16 - settled), settled - 1);
-        }
-        pending += shift - settled;
-        low = (start << shift) & 0x7FFF;
-        range = (end - start) << shift;
+///
+/// The bits are those of the interval's lower end, as one long number. Its carries take the place
+/// of the reference's count of bits that straddle the middle.
+pub(super) fn encode(model: &Model, places: &[u16]) -> BitWriter {
+    let mut words: Vec<u64> = Vec::with_capacity(places.len() / 8 + 4);
+    let (sum, count) = facetry_base::cpu::tuned(
+        #[inline(always)]
+        || {
+            // `sum` has `count` bits above the 16 of `low`, and a carry above those.
+            let (mut low, mut range, mut sum, mut count) = (0, FULL_RANGE, 0u64, 0);
+            for &place in places {
+                let symbol = &model.symbols[usize::from(place)];
+                let (start, end) = (scaled(range, symbol.start), scaled(range, symbol.end));
+                let shift = shift_of(low + start, low + end - 1);
+                (low, range) = (((low + start) << shift) & 0x7FFF, (end - start) << shift);
+                (sum, count) = ((sum + u64::from(start)) << shift, count + shift);
+                if count >= 32 {
+                    count -= 32;
+                    words.push(sum >> (16 + count));
+                    sum &= !(!0 << (16 + count));
+                }
+            }
+            // Two bits name a quarter within the interval.
+            ((sum + u64::from(0x4000 - low % 0x4000)) >> 14, count + 2)
+        },
+    );
+    let mut carry = sum >> count;
+    for word in words.iter_mut().rev() {
+        *word += carry;
+        carry = *word >> 32;
     }
-    // Two bits name a quarter within the interval. Siemens' writer adds the 16 that a reader peeks.
-    pending += 1;
-    settle(&mut bits, low & 0x4000 != 0, &mut pending);
-    bits.bits(0, 16);
+    let mut bits = BitWriter::with_capacity(4 * words.len() + 8);
+    words.iter().for_each(|&word| bits.bits(word as u32, 32));
+    bits.bits((sum >> 2) as u32, count - 2);
+    // Siemens' writer adds the 16 that a reader peeks.
+    bits.bits((sum as u32) << 16, 18);
     bits
 }

@@ -1,6 +1,6 @@
 //! The bit length codec (12.2.2): fields of one width, or runs of fields that each have their own.
 
-use facetry_base::{BitWriter, Result, invalid};
+use facetry_base::{BitWriter, Result, cpu, invalid};
 
 use super::code_text::{Bits, CodeText};
 use super::width_of;
@@ -8,6 +8,7 @@ use super::width_of;
 /// The widths of the fields for a change of width and for a run's length, in every real file.
 const STEP_WIDTH: u32 = 4;
 const RUN_WIDTH: u32 = 4;
+const RUN_COST: usize = (STEP_WIDTH + RUN_WIDTH) as usize;
 const LONGEST_RUN: usize = (1 << RUN_WIDTH) - 1;
 
 fn checked_width(width: i32) -> Result<u32> {
@@ -125,7 +126,7 @@ fn put_nibbles(value: i32, bits: &mut BitWriter) {
 /// The bits that a value needs in two's complement; none for 0.
 #[inline]
 fn signed_width(value: i32) -> u32 {
-    if value == 0 { 0 } else { width_of((value ^ (value >> 31)) as u32) + 1 }
+    width_of((value ^ (value << 1)) as u32)
 }
 
 /// Codes values of the first generation, changing the width whenever that is needed or pays at once.
@@ -146,60 +147,77 @@ pub(super) fn encode_first_generation(values: &[i32]) -> BitWriter {
     bits
 }
 
-/// The cheaper of the two forms for some values of the second or third generation.
-pub(super) struct Plan {
-    least: i32,
-    greatest: i32,
-    /// For the form with runs: the mean, and the width and length of each run.
-    runs: Option<(i32, Vec<(u8, u8)>)>,
-    /// Near the length of the code text.
-    pub(super) bit_count: usize,
+/// About what each of the two forms takes for some values of the second or third generation.
+#[derive(Clone, Copy)]
+pub(super) struct Survey {
+    /// The least and the greatest.
+    pub(super) ends: [i32; 2],
+    mean: i32,
+    fixed_bits: usize,
+    run_bits: usize,
 }
 
-impl Plan {
+impl Survey {
     pub(super) fn new(values: &[i32], is_third: bool) -> Self {
-        let ends =
-            |(least, greatest): (i32, i32), &value: &i32| (least.min(value), greatest.max(value));
-        let (least, greatest) = values.iter().fold((i32::MAX, i32::MIN), ends);
-        let width = width_of(greatest.abs_diff(least)) as usize;
-        let head = (signed_width(least) + signed_width(greatest)) as usize + 13;
-        let fixed = Self { least, greatest, runs: None, bit_count: head + width * values.len() };
-        if width == 0 || values.is_empty() {
-            return fixed;
-        }
-        let mean = central_value(values);
-        let (runs, run_bits) = plan_runs(values, mean);
-        let bit_count = run_bits + if is_third { 6 + signed_width(mean) as usize } else { 39 };
-        // Siemens' 9.x reader takes the range of the fixed form as signed.
-        if fixed.bit_count <= bit_count && (is_third || width < 32) {
-            return fixed;
-        }
-        Self { runs: Some((mean, runs)), bit_count, ..fixed }
+        cpu::widest(
+            #[inline(always)]
+            || {
+                let least = values.iter().fold(i32::MAX, |least, &value| least.min(value));
+                let greatest = values.iter().fold(i32::MIN, |greatest, &value| greatest.max(value));
+                let width = width_of(greatest.abs_diff(least)) as usize;
+                let head = (signed_width(least) + signed_width(greatest)) as usize + 13;
+                // Siemens' 9.x reader takes the range of the fixed form as signed.
+                let allows_fixed = is_third || width < 32 || values.is_empty();
+                let fixed_bits =
+                    if allows_fixed { head + width * values.len() } else { usize::MAX };
+                let ends = [least, greatest];
+                if width == 0 || values.is_empty() {
+                    return Self { ends, mean: 0, fixed_bits, run_bits: usize::MAX };
+                }
+                let mean = central_value(values);
+                let head = if is_third { 6 + signed_width(mean) as usize } else { 39 };
+                Self { ends, mean, fixed_bits, run_bits: head + estimate_runs(values, mean) }
+            },
+        )
+    }
+
+    pub(super) fn bit_count(&self) -> usize {
+        self.fixed_bits.min(self.run_bits)
+    }
+
+    /// About what the rarest `count` of all `total` values take. They are wider than the usual one.
+    pub(super) fn bits_of_rare(&self, count: usize, total: usize) -> usize {
+        let widest = width_of(self.ends[1].abs_diff(self.ends[0])) as usize;
+        let usual = (self.bit_count() as u64 * count as u64 / total as u64) as usize;
+        40 + ((usual + widest * count) / 2).min(self.bit_count())
     }
 
     pub(super) fn encode(&self, values: &[i32], is_third: bool) -> BitWriter {
-        let mut bits = BitWriter::new();
-        bits.bit(self.runs.is_some());
-        let Some((mean, runs)) = &self.runs else {
-            let ends = [self.least, self.greatest];
+        let mut bits = BitWriter::with_capacity(self.bit_count() / 7 + 8);
+        let has_runs = self.run_bits < self.fixed_bits;
+        bits.bit(has_runs);
+        if !has_runs {
+            let ends @ [least, greatest] = self.ends;
             if is_third {
                 ends.iter().for_each(|&end| put_nibbles(end, &mut bits));
             } else {
                 ends.iter().for_each(|&end| bits.bits(signed_width(end), 6));
                 ends.iter().for_each(|&end| bits.bits(end as u32, signed_width(end)));
             }
-            let width = width_of(self.greatest.abs_diff(self.least));
-            values.iter().for_each(|value| bits.bits(value.abs_diff(self.least), width));
+            let width = width_of(greatest.abs_diff(least));
+            values.iter().for_each(|value| bits.bits(value.wrapping_sub(least) as u32, width));
             return bits;
-        };
+        }
+        let mean = self.mean;
         if is_third {
-            put_nibbles(*mean, &mut bits);
+            put_nibbles(mean, &mut bits);
         } else {
-            bits.bits(*mean as u32, 32);
+            bits.bits(mean as u32, 32);
             bits.bits(STEP_WIDTH << 3 | RUN_WIDTH, 6);
         }
+        let runs = plan_runs(values, mean);
         let (mut values, mut current) = (values.iter(), 0);
-        for &(width, length) in runs {
+        for (width, length) in runs {
             loop {
                 let step = (i32::from(width) - current).clamp(-8, 7);
                 bits.bits(step as u32, STEP_WIDTH);
@@ -210,7 +228,7 @@ impl Plan {
             }
             bits.bits(length.into(), RUN_WIDTH);
             for value in values.by_ref().take(length.into()) {
-                bits.bits(value.wrapping_sub(*mean) as u32, width.into());
+                bits.bits(value.wrapping_sub(mean) as u32, width.into());
             }
         }
         bits
@@ -218,15 +236,66 @@ impl Plan {
 }
 
 /// The median of a sample. Unlike the mean, it is often a value that occurs, which costs no bits.
+#[inline(always)]
 fn central_value(values: &[i32]) -> i32 {
-    let mut sample: Vec<i32> = values.iter().step_by(values.len() / 64 + 1).copied().collect();
-    let middle = sample.len() / 2;
-    *sample.select_nth_unstable(middle).1
+    const COUNT: usize = 16;
+    let mut sample = [0; COUNT];
+    for (at, value) in sample.iter_mut().enumerate() {
+        *value = values[(at as u64 * values.len() as u64 / COUNT as u64) as usize];
+    }
+    // The greatest with at most half below it: comparing all with all needs no branch.
+    let mut below = [0; COUNT];
+    for other in sample {
+        for (below, value) in below.iter_mut().zip(sample) {
+            *below += u32::from(other < value);
+        }
+    }
+    let lower = sample
+        .into_iter()
+        .zip(below)
+        .map(|(value, below)| if below <= COUNT as u32 / 2 { value } else { i32::MIN });
+    lower.fold(i32::MIN, i32::max)
 }
 
-/// Joins values into runs as long as that is cheaper than starting a new one, and counts the bits.
-fn plan_runs(values: &[i32], mean: i32) -> (Vec<(u8, u8)>, usize) {
-    const RUN_COST: usize = (STEP_WIDTH + RUN_WIDTH) as usize;
+/// The bits of the best runs of 1, 2, 4, 8 or 16 aligned values, which vector instructions find.
+#[inline(always)]
+fn estimate_runs(values: &[i32], mean: i32) -> usize {
+    const BLOCKS: usize = 16;
+    // A width, and the least cost of values that are no wider.
+    let join = |one: (u32, u32), other: (u32, u32), length: u32| {
+        let width = one.0.max(other.0);
+        (width, (width * length + RUN_COST as u32).min(one.1 + other.1))
+    };
+    let join_four = |[a, b, c, d]: [(u32, u32); 4], length: u32| {
+        join(join(a, b, length / 2), join(c, d, length / 2), length)
+    };
+    let mut total = 0;
+    for chunk in values.chunks(16 * BLOCKS) {
+        let (mut widths, mut fours) = ([0u8; 16 * BLOCKS], [0u32; 4 * BLOCKS]);
+        for (width, value) in widths.iter_mut().zip(chunk) {
+            *width = signed_width(value.wrapping_sub(mean)) as u8;
+        }
+        for (four, &widths) in fours.iter_mut().zip(widths.as_chunks().0) {
+            let single = |at: u32| {
+                let width = u32::from_le_bytes(widths) >> (8 * at) & 0xFF;
+                (width, width + RUN_COST as u32)
+            };
+            let (width, cost) = join_four([single(0), single(1), single(2), single(3)], 4);
+            *four = width << 16 | cost;
+        }
+        let mut sum = 0;
+        for (block, fours) in fours.as_chunks::<4>().0.iter().enumerate() {
+            let four = |at: usize| (fours[at] >> 16, fours[at] & 0xFFFF);
+            let (_, cost) = join_four([four(0), four(1), four(2), four(3)], 16);
+            sum += if 16 * block < chunk.len() { cost } else { 0 };
+        }
+        total += sum as usize;
+    }
+    total
+}
+
+/// Joins values into runs of a width and a length, as long as that is cheaper than a new one.
+fn plan_runs(values: &[i32], mean: i32) -> Vec<(u8, u8)> {
     let mut runs: Vec<(u8, u8)> = Vec::with_capacity(values.len() / 4 + 1);
     let mut add = |mut run: (u8, u8)| {
         while let Some(&last) = runs.last() {
@@ -252,11 +321,5 @@ fn plan_runs(values: &[i32], mean: i32) -> (Vec<(u8, u8)>, usize) {
         run = (run.0.max(width), run.1 + 1);
     }
     add(run);
-    let (mut bit_count, mut current) = (0, 0);
-    for &(width, length) in &runs {
-        bit_count += RUN_COST + usize::from(width.abs_diff(current) / 7) * 4;
-        bit_count += usize::from(width) * usize::from(length);
-        current = width;
-    }
-    (runs, bit_count)
+    runs
 }

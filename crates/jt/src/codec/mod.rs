@@ -9,6 +9,7 @@ mod code_text;
 mod encode;
 mod first_generation;
 mod hash;
+mod histogram;
 mod huffman;
 mod move_to_front;
 mod packet;

@@ -1,8 +1,8 @@
 //! The move-to-front codec of the third generation: values by their place among recent ones.
 
-use facetry_base::{Result, invalid};
+use facetry_base::{Result, cpu, invalid};
 
-const WINDOW: usize = 16;
+pub(super) const WINDOW: usize = 16;
 /// The offset that takes the next new value.
 const NEW: i32 = -1;
 
@@ -29,24 +29,36 @@ pub(super) fn decode(new_values: &[i32], offsets: &mut [i32]) -> Result<()> {
     Ok(())
 }
 
-/// The new values, and an offset for each value.
-pub(super) fn encode(values: &[i32]) -> (Vec<i32>, Vec<i32>) {
-    let mut new_values = Vec::new();
-    let mut recent = [0; WINDOW];
-    let offsets = values.iter().map(|&value| {
-        let matches =
-            (0..WINDOW).fold(0u32, |bits, at| bits | u32::from(recent[at] == value) << at);
-        let place = matches.trailing_zeros() as usize;
-        let is_recent = place < new_values.len().min(WINDOW);
-        recent = moved_to_front(&recent, value, if is_recent { place } else { WINDOW - 1 });
-        if is_recent {
-            return place as i32;
-        }
-        new_values.push(value);
-        NEW
-    });
-    let offsets = offsets.collect();
-    (new_values, offsets)
+/// The positions of the new values, and an offset for each value.
+///
+/// Values come as their places among `variety` different ones. An offset is the number of different
+/// values since the last equal one, which the bits of one word count without a search. A value
+/// that is more than 64 changes back is sent anew.
+pub(super) fn encode(places: &[u32], variety: usize) -> (Vec<u32>, Vec<i32>) {
+    let (mut positions, mut offsets) = (vec![0; places.len()], vec![0; places.len()]);
+    let mut last_seen = vec![0u32; variety];
+    let count = cpu::tuned(
+        #[inline(always)]
+        || {
+            // Bit n says that the value of n changes ago has not come again since.
+            let (mut latest, mut changes, mut before, mut count) = (0u64, 64, u32::MAX, 0);
+            for (at, (&place, offset)) in places.iter().zip(&mut offsets).enumerate() {
+                let age = changes - last_seen[place as usize];
+                let own = 1u64.unbounded_shl(age);
+                let rank = (latest & own.wrapping_sub(1)).count_ones();
+                let is_new = (own == 0) | (rank >= WINDOW as u32);
+                *offset = std::hint::select_unpredictable(is_new, NEW, rank as i32);
+                positions[count] = at as u32;
+                count += usize::from(is_new);
+                let change = u32::from(place != std::mem::replace(&mut before, place));
+                (latest, changes) = ((latest & !own) << change | 1, changes + change);
+                last_seen[place as usize] = changes;
+            }
+            count
+        },
+    );
+    positions.truncate(count);
+    (positions, offsets)
 }
 
 /// Written without a branch or a copy of varying length, so that it is vectorised.

@@ -51,11 +51,22 @@ pub(super) fn read(cursor: &mut Cursor<'_>, is_third: bool) -> Result<Vec<Entry>
 }
 
 /// The widths of the count and value fields of a table, and the value that values count from.
-pub(super) fn widths(entries: &[Entry]) -> (u32, u32, i32) {
+fn widths(entries: &[Entry]) -> (u32, u32, i32) {
     let values = || entries.iter().filter(|entry| !entry.is_escape).map(|entry| entry.value);
     let (least, greatest) = (values().min().unwrap_or(0), values().max().unwrap_or(0));
     let count_width = width_of(entries.iter().map(|entry| entry.count).max().unwrap_or(0));
     (count_width, width_of(greatest.abs_diff(least)), least)
+}
+
+/// About the size of what [`write()`] makes.
+pub(super) fn bit_count(
+    length: usize,
+    count_width: u32,
+    value_width: u32,
+    is_third: bool,
+) -> usize {
+    let symbol_width = if is_third { 1 } else { width_of(length as u32 + 1) };
+    68 + length * (symbol_width + count_width + value_width) as usize
 }
 
 /// Makes a table of the second or third generation.

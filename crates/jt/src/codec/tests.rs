@@ -158,7 +158,16 @@ fn values() -> impl Strategy<Value = Vec<i32>> {
     let recurring = prop::collection::vec(any::<i32>(), 1..200)
         .prop_map(|pool| pool.windows(3).flat_map(|three| three.repeat(3)).collect());
     let clustered = (0..3, 0..1 << 20).prop_map(|(high, low)| (high * high) << 28 | low);
+    // A few values come again after more changes than the coder of offsets looks back.
+    let lingering = prop::collection::vec((any::<i32>(), any::<i32>(), 1..50usize), 20..40)
+        .prop_map(|pairs| {
+            pairs
+                .iter()
+                .flat_map(|&(a, b, count)| [[a, b].repeat(count), vec![pairs[0].0]].concat())
+                .collect()
+        });
     prop_oneof![
+        lingering,
         prop::collection::vec(any::<i32>(), 0..40),
         prop::collection::vec(skewed, 0..20_000),
         prop::collection::vec(any::<i32>(), 1..40).prop_flat_map(any_of),

@@ -224,8 +224,11 @@ impl<'a> Builder<'a> {
         self.graph.elements.reverse();
         self.graph.property_table.reverse();
         let ids = self.segments.iter().flat_map(|segment| segment.id.0.to_le_bytes());
-        let scene_graph_id =
-            Guid::of_content(file_name.bytes().chain(self.last_id.to_le_bytes()).chain(ids));
+        let scene_graph_id = Guid::of_content(&[
+            file_name.as_bytes(),
+            &self.last_id.to_le_bytes(),
+            &ids.collect::<Vec<u8>>(),
+        ]);
         let header = Header { scene_graph_id, ..self.header.clone() };
         (File { header, graph: self.graph, segments: self.segments }, top.extent)
     }

@@ -3,6 +3,7 @@
 use facetry_base::{ByteWriter, Result};
 use facetry_scene::{Mesh, Primitive};
 use foldhash::HashMap;
+use glam::Vec3A;
 
 use super::arrays::{self, Array, Quantizer, VertexArrays};
 use super::indexed::IndexedRep;
@@ -103,11 +104,9 @@ fn arrays_of(mesh: &Mesh, precision: Precision, major: u8) -> VertexArrays {
 }
 
 fn coordinates(mesh: &Mesh, precision: Precision) -> Array {
-    let range = |axis: usize| {
-        let values = || mesh.positions.iter().map(|position| position[axis]);
-        let [min, max] = [f32::min, f32::max].map(|end| values().reduce(end).unwrap_or(0.0));
-        Quantizer { min, max, bits: 0 }
-    };
+    let points = mesh.positions.iter().map(|&point| (Vec3A::from(point), Vec3A::from(point)));
+    let (least, greatest) = points.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+    let range = |axis: usize| Quantizer { min: least[axis], max: greatest[axis], bits: 0 };
     let ranges = [0, 1, 2].map(range);
     // Real files give all three axes the same number of bits.
     let error = |bits: u8| {
@@ -211,7 +210,8 @@ fn topological(mesh: &Mesh, arrays: &VertexArrays, major: u8) -> Result<Topologi
     let mut known = HashMap::with_capacity_and_hasher(mesh.positions.len(), Default::default());
     let mut point_at = |position: &[f32; 3]| {
         let next = known.len() as u32;
-        *known.entry(position.map(f32::to_bits)).or_insert(next)
+        let [x, y, z] = position.map(|x| u64::from(x.to_bits()));
+        *known.entry((x << 32 | y, z)).or_insert(next)
     };
     let point_of_vertex: Vec<u32> = mesh.positions.iter().map(&mut point_at).collect();
     let points: Vec<u32> = mesh.indices.iter().map(|&v| point_of_vertex[v as usize]).collect();

@@ -1,5 +1,8 @@
 //! Any triangles as a closed, oriented manifold, and that as the symbols of its traversal.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use facetry_base::Result;
 
 use super::symbols::Symbols;
@@ -14,6 +17,9 @@ const NONE: u32 = u32::MAX;
 pub(super) struct Manifold {
     /// The first corner of each polygon, and then the number of corners.
     starts: Vec<u32>,
+    /// The corners of the triangles that come first. Arithmetic finds their polygons.
+    in_triangles: u32,
+    /// For each corner after those.
     polygon_of: Vec<u32>,
     opposite: Vec<u32>,
 }
@@ -37,9 +43,7 @@ impl Manifold {
         points: &[u32],
         point_count: usize,
     ) -> Self {
-        let mut mesh =
-            Self { starts: vec![0], polygon_of: Vec::new(), opposite: vec![NONE; points.len()] };
-        mesh.polygon_of.reserve(points.len());
+        let mut mesh = Self::empty(vec![NONE; points.len()]);
         sizes.for_each(|size| mesh.add_polygon(size));
         mesh.join_edges(points, point_count);
         mesh.cover_holes();
@@ -49,7 +53,7 @@ impl Manifold {
     /// The manifold that a traversal has made, even where two edges join the same vertices.
     #[cfg(test)]
     pub(super) fn of_traversal(sizes: impl Iterator<Item = u32>, made: &Traversal) -> Self {
-        let mut mesh = Self { starts: vec![0], polygon_of: Vec::new(), opposite: Vec::new() };
+        let mut mesh = Self::empty(Vec::new());
         sizes.for_each(|size| mesh.add_polygon(size));
         let mut corner_of_slot = vec![0; made.corners.len()];
         made.corners
@@ -64,55 +68,80 @@ impl Manifold {
         mesh
     }
 
+    fn empty(opposite: Vec<u32>) -> Self {
+        Self { starts: vec![0], in_triangles: 0, polygon_of: Vec::new(), opposite }
+    }
+
+    #[inline]
     fn add_polygon(&mut self, size: u32) {
-        self.polygon_of.extend(std::iter::repeat_n(self.starts.len() as u32 - 1, size as usize));
-        self.starts.push(self.polygon_of.len() as u32);
+        if size == 3 && self.polygon_of.is_empty() {
+            self.in_triangles += 3;
+        } else {
+            self.polygon_of
+                .extend(std::iter::repeat_n(self.starts.len() as u32 - 1, size as usize));
+        }
+        self.starts.push(self.in_triangles + self.polygon_of.len() as u32);
     }
 
-    #[inline]
-    fn polygon(&self, corner: u32) -> std::ops::Range<u32> {
-        let polygon = self.polygon_of[corner as usize] as usize;
-        self.starts[polygon]..self.starts[polygon + 1]
+    /// The polygon of a corner, and all its corners.
+    #[inline(always)]
+    fn polygon(&self, corner: u32) -> (u32, Range<u32>) {
+        let Some(later) = corner.checked_sub(self.in_triangles) else {
+            return (corner / 3, corner / 3 * 3..corner / 3 * 3 + 3);
+        };
+        let polygon = self.polygon_of[later as usize];
+        (polygon, self.starts[polygon as usize]..self.starts[polygon as usize + 1])
     }
 
-    #[inline]
-    fn next(&self, corner: u32) -> u32 {
-        let corners = self.polygon(corner);
-        if corner + 1 == corners.end { corners.start } else { corner + 1 }
-    }
-
-    #[inline]
+    #[inline(always)]
     fn previous(&self, corner: u32) -> u32 {
-        let corners = self.polygon(corner);
-        if corner == corners.start { corners.end - 1 } else { corner - 1 }
+        let (_, corners) = self.polygon(corner);
+        select_unpredictable(corner == corners.start, corners.end, corner) - 1
+    }
+
+    /// Calls `visit` with each corner whose edge may have an opposite, and the points at its ends.
+    #[inline(always)]
+    fn each_edge(&self, points: &[u32], mut visit: impl FnMut(u32, u32, u32)) {
+        let triangles = points[..self.in_triangles as usize].as_chunks().0;
+        for (&[a, b, c], first) in triangles.iter().zip((0..).step_by(3)) {
+            // A triangle that repeats a point stays on its own, where its corners are three vertices.
+            if a != b && b != c && c != a {
+                visit(first, a, b);
+                visit(first + 1, b, c);
+                visit(first + 2, c, a);
+            }
+        }
+        for next in self.in_triangles..points.len() as u32 {
+            let corner = self.previous(next);
+            let [before, from, to] =
+                [self.previous(corner), corner, next].map(|at| points[at as usize]);
+            if from != to && before != from && before != to {
+                visit(corner, from, to);
+            }
+        }
     }
 
     /// Sorts edges by their ends, so that time does not depend on how many meet at a point.
     fn join_edges(&mut self, points: &[u32], point_count: usize) {
-        let ends = |corner: u32| [corner, self.next(corner)].map(|at| points[at as usize]);
-        // A triangle that repeats a point stays on its own, where its corners are three vertices.
-        let is_proper = |&corner: &u32| {
-            let ([from, to], before) = (ends(corner), points[self.previous(corner) as usize]);
-            from != to && before != from && before != to
-        };
-        let proper: Vec<(u32, [u32; 2])> =
-            (0..points.len() as u32).filter(is_proper).map(|c| (c, ends(c))).collect();
         let mut bucket_ends = vec![0; point_count];
-        proper.iter().for_each(|(_, [from, to])| bucket_ends[*from.min(to) as usize] += 1);
+        self.each_edge(points, |_, from, to| bucket_ends[from.min(to) as usize] += 1);
         let mut total = 0;
         bucket_ends.iter_mut().for_each(|count| total += std::mem::replace(count, total));
         // Each is the other end, the direction and the corner.
-        let mut edges = vec![0u64; proper.len()];
-        for (corner, [from, to]) in proper {
+        let mut edges = vec![0u64; total as usize];
+        self.each_edge(points, |corner, from, to| {
             let place = &mut bucket_ends[from.min(to) as usize];
             edges[*place as usize] =
                 u64::from(from.max(to)) << 33 | u64::from(from < to) << 32 | u64::from(corner);
             *place += 1;
-        }
+        });
 
-        let mut start = 0;
+        let (mut start, mut partners) = (0, vec![[NONE; 2]; point_count]);
         for end in bucket_ends {
             let bucket = &mut edges[std::mem::replace(&mut start, end) as usize..end as usize];
+            if pair_off(bucket, &mut partners, &mut self.opposite) {
+                continue;
+            }
             bucket.sort_unstable();
             for between_two in bucket.chunk_by(|a, b| a >> 33 == b >> 33) {
                 let (down, up) =
@@ -164,6 +193,24 @@ impl Manifold {
     }
 }
 
+/// Joins the edges at one point without sorting them, unless two run the same way to one other.
+///
+/// `partners` has no corner for any end and direction, before and after.
+#[inline(always)]
+fn pair_off(edges: &[u64], partners: &mut [[u32; 2]], opposite: &mut [u32]) -> bool {
+    let (partners, mut are_unique) = (partners.as_flattened_mut(), true);
+    for &edge in edges {
+        are_unique &= std::mem::replace(&mut partners[(edge >> 32) as usize], edge as u32) == NONE;
+    }
+    if are_unique {
+        for &edge in edges {
+            opposite[edge as u32 as usize] = partners[(edge >> 32) as usize ^ 1];
+        }
+    }
+    edges.iter().for_each(|edge| partners[(edge >> 32) as usize] = NONE);
+    are_unique
+}
+
 struct Encoder<'a> {
     mesh: &'a Manifold,
     symbols: Symbols,
@@ -177,9 +224,10 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
+    #[inline(always)]
     fn visit(&mut self, first_corner: u32) -> u32 {
-        let polygon = self.mesh.polygon_of[first_corner as usize];
-        let size = self.mesh.polygon(first_corner).len() as u32;
+        let (polygon, corners) = self.mesh.polygon(first_corner);
+        let size = corners.end - corners.start;
         (self.first_corner, self.is_visited[polygon as usize]) = (first_corner, true);
         self.polygons.push(polygon);
         self.symbols.polygon_sizes.push(size as i32);
@@ -188,6 +236,7 @@ impl Encoder<'_> {
 }
 
 impl Guide for Encoder<'_> {
+    #[inline(always)]
     fn polygon_at(&mut self, slot: u32) -> Result<u32> {
         Ok(self.visit(self.corners[slot as usize]))
     }
@@ -201,11 +250,9 @@ impl Guide for Encoder<'_> {
     }
 
     fn resolve(&mut self, corner: usize, context: usize, so_far: &Traversal) -> Result<Resolved> {
-        let polygon = self.mesh.polygon(self.first_corner);
+        let (_, Range { start, end }) = self.mesh.polygon(self.first_corner);
         let mut corner = self.first_corner + corner as u32;
-        if corner >= polygon.end {
-            corner -= polygon.len() as u32;
-        }
+        corner -= select_unpredictable(corner >= end, end - start, 0);
         let known = self.slot_of[corner as usize];
         if known != NONE {
             let vertex = so_far.rings.partition_point(|ring| ring.first_slot <= known) as u32 - 1;

@@ -143,6 +143,29 @@ impl<'a> Array<'a> {
         }
     }
 
+    /// The items, if they are `N` plain floats each and lie end to end.
+    pub(super) fn floats<const N: usize>(&self) -> Option<&'a [[[u8; 4]; N]]> {
+        let is_plain = self.component == gl::FLOAT && self.width == N && self.stride == 4 * N;
+        let items = self.bytes.as_chunks().0.as_chunks().0.get(..self.count);
+        items.filter(|_| is_plain && self.replaced.is_empty())
+    }
+
+    /// Appends the first component of every item, as a whole number.
+    pub(super) fn append_indices(&self, indices: &mut Vec<u32>) {
+        let bytes = self.bytes.get(..self.count * self.stride).filter(|_| !self.normalized);
+        match (self.component, self.stride, bytes.filter(|_| self.replaced.is_empty())) {
+            (gl::UNSIGNED_SHORT, 2, Some(bytes)) => {
+                indices.extend(
+                    bytes.as_chunks().0.iter().map(|&it| u32::from(u16::from_le_bytes(it))),
+                );
+            }
+            (gl::UNSIGNED_INT, 4, Some(bytes)) => {
+                indices.extend(bytes.as_chunks().0.iter().map(|&it| u32::from_le_bytes(it)));
+            }
+            _ => indices.extend((0..self.count).map(|at| self.get::<1>(at)[0] as u32)),
+        }
+    }
+
     /// An item, which must be below `count`. Components that it lacks are 1.
     #[inline]
     pub(super) fn get<const N: usize>(&self, index: usize) -> [f64; N] {

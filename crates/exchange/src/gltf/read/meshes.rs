@@ -63,11 +63,13 @@ impl Recipe {
         let listed = self.indices.map(|accessor| data.array(accessor, 1)).transpose()?;
         let count = listed.as_ref().map_or(positions.count, |listed| listed.count);
         let mut indices = source.job.vec(count)?;
-        indices.extend(
-            (0..count)
-                .map(|at| listed.as_ref().map_or(at as u32, |all| all.get::<1>(at)[0] as u32)),
-        );
-        if let Some(index) = indices.iter().find(|&&index| index as usize >= positions.count) {
+        match &listed {
+            Some(listed) => listed.append_indices(&mut indices),
+            None => indices.extend((0..count).map(|at| at as u32)),
+        }
+        if let Some(index) =
+            indices.iter().copied().max().filter(|&it| it as usize >= positions.count)
+        {
             return Err(out_of_range(index, positions.count, "vertices"));
         }
         let (primitive, mut indices) = separate(self.mode, indices)?;
@@ -143,7 +145,7 @@ fn separate(mode: u32, mut indices: Vec<u32>) -> Result<(Primitive, Vec<u32>)> {
 /// Exporters often give all primitives of a model the same long arrays of vertices.
 fn renumber(indices: &mut [u32]) -> Vec<u32> {
     let first = indices.iter().copied().min().unwrap_or(0);
-    let span = indices.iter().map(|index| (index - first) as usize + 1).max().unwrap_or(0);
+    let span = indices.iter().copied().max().map_or(0, |last| (last - first) as usize + 1);
     let mut numbers = vec![u32::MAX; span];
     indices.iter().for_each(|index| numbers[(index - first) as usize] = 0);
     let mut used = Vec::new();
@@ -151,12 +153,19 @@ fn renumber(indices: &mut [u32]) -> Vec<u32> {
         *number = used.len() as u32;
         used.push(first + offset as u32);
     }
-    indices.iter_mut().for_each(|index| *index = numbers[(*index - first) as usize]);
+    if first > 0 || used.len() < span {
+        indices.iter_mut().for_each(|index| *index = numbers[(*index - first) as usize]);
+    }
     used
 }
 
 fn gather<const N: usize>(array: &Array, used: &[u32], source: &Source) -> Result<Vec<[f32; N]>> {
     let mut values = source.job.vec(used.len())?;
-    values.extend(used.iter().map(|&vertex| array.get(vertex as usize).map(|x| x as f32)));
+    match array.floats() {
+        Some(items) => {
+            values.extend(used.iter().map(|&at| items[at as usize].map(f32::from_le_bytes)))
+        }
+        None => values.extend(used.iter().map(|&at| array.get(at as usize).map(|x| x as f32))),
+    }
     Ok(values)
 }

@@ -24,7 +24,7 @@ fn read(version: Version, fill: impl Fn(&mut ByteWriter)) -> Vec<f64> {
 /// `VALUES` with a table of 0.5 and then an escape.
 fn coded_values() -> BitWriter {
     let entries = [4, 2].map(|count| Entry { count, ..Entry::default() });
-    arithmetic::encode(&Model::new(&entries, 6).unwrap(), [0, 1, 0, 0, 1, 0].into_iter())
+    arithmetic::encode(&Model::new(&entries, 6).unwrap(), &[0, 1, 0, 0, 1, 0])
 }
 
 fn put_text(bits: BitWriter, out: &mut ByteWriter) {
