@@ -1,6 +1,9 @@
 //! Storing particles as a list, in the smallest types that keep them.
 
-use facetry_base::{Buffer, Report, Result};
+use std::io::Write;
+use std::ops::Range;
+
+use facetry_base::{Bytes, Report, Result, cpu};
 use facetry_scene::{Color, Column, NumberType, Particles};
 use facetry_trajectory::type_color;
 
@@ -9,7 +12,14 @@ use crate::{ColorType, List, Version, VertexType};
 /// Particles whose colours are compared with the colour scale.
 const SAMPLED: usize = 16;
 
+/// Particles that are encoded together, and are written while they are still in the cache.
+const PIECE: usize = 16 << 10;
+
+/// Picking rows defeats the processor's own look-ahead, so this many bytes further on are asked for.
+const AHEAD: usize = 4096;
+
 /// Some particles of a source, on their way into one list.
+#[derive(Clone, Copy)]
 pub(crate) struct Encoder<'a> {
     pub(crate) source: &'a Particles,
     /// Their places, unless they are all.
@@ -37,40 +47,70 @@ impl Encoder<'_> {
         (column.stride() == 0 || is_shared()).then_some(first)
     }
 
-    pub(crate) fn encode(&self, report: &mut Report) -> Result<List> {
-        let source = self.source;
+    /// The list without its data, which comes in [`pieces`](Self::pieces).
+    pub(crate) fn outline(&self, report: &mut Report) -> List {
         let (vertex_type, radius) = self.vertex_type();
         let (color_type, color) = self.color_type(vertex_type, report);
-        let stride = vertex_type.size() + color_type.size();
-        let mut data = Buffer::zeroed(self.len() * stride)?;
-        let mut records = Records { encoder: self, data: &mut data, stride, offset: 0 };
+        let mut list = List::new(vertex_type, color_type, Bytes::new());
+        list.particle_count = self.len();
+        list.global_radius = list.global_radius.and(Some(radius));
+        list.global_color = list.global_color.and(Some(color));
+        list.intensity_range = list.intensity_range.map(|_| self.intensity_range());
+        list
+    }
 
-        let kept = match vertex_type {
-            VertexType::ShortXyz => records.copy::<6>(&source.positions),
-            VertexType::DoubleXyz => records.copy::<24>(&source.positions),
-            _ => records.put_floats::<12>(&source.positions),
-        };
-        if !kept {
+    /// The list with all its data.
+    pub(crate) fn whole(&self, report: &mut Report) -> Result<List> {
+        let list = self.outline(report);
+        let mut data = Vec::with_capacity(list.particle_count * list.stride());
+        self.pieces(&list, report, |piece| Ok(data.write_all(&piece.data)?))?;
+        Ok(List { data: data.into(), ..list })
+    }
+
+    /// Gives `take` the list with a few of its particles at a time.
+    pub(crate) fn pieces(
+        &self,
+        outline: &List,
+        report: &mut Report,
+        mut take: impl FnMut(&List) -> Result<()>,
+    ) -> Result<()> {
+        let (mut positions_kept, mut others_kept) = (true, true);
+        for first in (0..self.len()).step_by(PIECE) {
+            let part = first..self.len().min(first + PIECE);
+            let mut data = vec![0; part.len() * outline.stride()];
+            let (positions, others) = self.fill(outline, part.clone(), &mut data);
+            (positions_kept, others_kept) = (positions_kept && positions, others_kept && others);
+            take(&List { particle_count: part.len(), data: data.into(), ..outline.clone() })?;
+        }
+        if !positions_kept {
             let remedy = match self.version {
                 Version::V1_3 => "MMPLD has no doubles with a radius for each particle",
                 _ => "--format-version 1.3 keeps doubles",
             };
             report.loss("mmpld.rounded", format!("positions are rounded to 7 digits: {remedy}"));
         }
+        if !others_kept {
+            report.loss("mmpld.rounded", "radii or intensities are rounded to 7 digits");
+        }
+        Ok(())
+    }
+
+    /// Says whether the positions were kept exactly, and whether all else was.
+    fn fill(&self, outline: &List, part: Range<usize>, data: &mut [u8]) -> (bool, bool) {
+        let (source, List { vertex_type, color_type, .. }) = (self.source, outline);
+        let mut records =
+            Records { encoder: self, part, data, stride: outline.stride(), offset: 0 };
+        let positions_kept = match vertex_type {
+            VertexType::ShortXyz => records.copy::<6>(&source.positions),
+            VertexType::DoubleXyz => records.copy::<24>(&source.positions),
+            _ => records.put_floats::<12>(&source.positions),
+        };
         let mut kept = true;
         if let (VertexType::FloatXyzr, Some(radii)) = (vertex_type, &source.radii) {
             kept &= records.put_floats::<4>(radii);
         }
-        kept &= records.put_colors(color_type, color.map(|channel| f32::from(channel) / 255.0));
-        if !kept {
-            report.loss("mmpld.rounded", "radii or intensities are rounded to 7 digits");
-        }
-
-        let mut list = List::new(vertex_type, color_type, data);
-        list.global_radius = list.global_radius.and(Some(radius));
-        list.global_color = list.global_color.and(Some(color));
-        list.intensity_range = list.intensity_range.map(|_| self.intensity_range());
-        Ok(list)
+        let color = type_color(self.number).map(|channel| f32::from(channel) / 255.0);
+        (positions_kept, records.put_colors(*color_type, color) && kept)
     }
 
     /// The type, and the radius of all if it has one.
@@ -171,6 +211,8 @@ fn is_on_scale(color: Color) -> bool {
 /// The particles' bytes, filled one field at a time.
 struct Records<'a> {
     encoder: &'a Encoder<'a>,
+    /// Which of its particles.
+    part: Range<usize>,
     data: &'a mut [u8],
     stride: usize,
     /// Of the next field, in each record.
@@ -178,10 +220,12 @@ struct Records<'a> {
 }
 
 impl Records<'_> {
+    #[inline(always)]
     fn put<const N: usize>(&mut self, mut field: impl FnMut(usize) -> [u8; N]) {
-        let (records, offset) = (self.data.chunks_exact_mut(self.stride), self.offset);
+        let records = self.data.chunks_exact_mut(self.stride);
+        let (offset, part) = (self.offset, self.part.clone());
         let rows = self.encoder.rows;
-        for (index, record) in records.enumerate() {
+        for (record, index) in records.zip(part) {
             let row = rows.map_or(index, |rows| rows[index] as usize);
             record[offset..][..N].copy_from_slice(&field(row));
         }
@@ -208,6 +252,9 @@ impl Records<'_> {
         if column.number_type() == NumberType::F64 {
             let (bytes, stride) = (&column.bytes()[..], column.stride());
             self.put::<N>(|row| {
+                cpu::prefetch(
+                    bytes.get(row * stride + AHEAD..=row * stride + AHEAD).unwrap_or_default(),
+                );
                 let doubles = bytes[row * stride..][..2 * N].as_chunks().0;
                 joined(|component| narrow(f64::from_le_bytes(doubles[component])))
             });

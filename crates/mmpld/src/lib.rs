@@ -30,6 +30,7 @@ mod encode;
 mod file;
 mod frame;
 mod list;
+mod outgoing;
 mod read;
 mod recover;
 mod rewrite;

@@ -146,8 +146,8 @@ impl List {
         Ok(list)
     }
 
-    /// Writes the fields that `version` has, and gives their size.
-    pub(crate) fn write(&self, version: Version, out: &mut dyn Write) -> Result<u64> {
+    /// Fails unless the data is that of its particles.
+    pub(crate) fn check_size(&self) -> Result<()> {
         let has_no_vertices = self.vertex_type == VertexType::None && self.particle_count > 0;
         if has_no_vertices
             || self.particle_count.checked_mul(self.stride()) != Some(self.data.len())
@@ -155,6 +155,16 @@ impl List {
             let (size, count) = (self.data.len(), self.particle_count);
             return Err(invalid!("{size} bytes are not {count} particles of the list's types"));
         }
+        Ok(())
+    }
+
+    /// Writes the fields that `version` has around what `put_data` writes, and gives the whole size.
+    pub(crate) fn write(
+        &self,
+        version: Version,
+        out: &mut dyn Write,
+        put_data: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<u64> {
         let mut header = ByteWriter::new(ByteOrder::Little);
         header.put([self.vertex_type as u8, self.color_type as u8]);
         if self.vertex_type.has_global_radius() {
@@ -170,13 +180,17 @@ impl List {
         if version == Version::V1_3 {
             header.put(self.bounding_box.unwrap_or_default());
         }
-        let mut pieces = vec![header.into_bytes().into(), self.data.clone()];
+        let header = header.into_bytes();
+        out.write_all(&header)?;
+        put_data(out)?;
+        let mut size = header.len() + self.particle_count * self.stride();
         if version == Version::V1_1 {
             let Clusters { count, data } = self.clusters.clone().unwrap_or_default();
             let sizes = [&count.to_le_bytes()[..], &(data.len() as u64).to_le_bytes()].concat();
-            pieces.extend([sizes.into(), data]);
+            out.write_all(&sizes)?;
+            out.write_all(&data)?;
+            size += sizes.len() + data.len();
         }
-        pieces.iter().try_for_each(|piece: &Bytes| out.write_all(piece))?;
-        Ok(pieces.iter().map(|piece| piece.len() as u64).sum())
+        Ok(size as u64)
     }
 }

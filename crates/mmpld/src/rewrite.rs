@@ -50,7 +50,7 @@ pub fn rewrite(
                 let source = &list.particles()?;
                 let scale_range = source.intensity_range;
                 let encoder = Encoder { source, rows: None, number: 1, scale_range, version };
-                *list = List { clusters: list.clusters.take(), ..encoder.encode(report)? };
+                *list = List { clusters: list.clusters.take(), ..encoder.whole(report)? };
             }
         }
         writer.append_native(&frame, report)?;

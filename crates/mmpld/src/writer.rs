@@ -6,11 +6,11 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use facetry_base::{Bytes, Error, Job, Report, Result};
-use facetry_scene::{Bounds, Particles};
+use facetry_scene::{Bounds, Column, NumberType};
 use facetry_trajectory::{self as trajectory, Cell, Trajectory, TypeGroup, for_each_frame};
 
 use crate::encode::Encoder;
-use crate::file::lacks_box;
+use crate::outgoing::{Extent, Outgoing};
 use crate::read::entry_offset;
 use crate::{ColorType, Frame, Header, List, Version, VertexType, boxes};
 
@@ -42,8 +42,7 @@ pub struct Writer<W: Write + Seek> {
     pub(crate) boxes: Option<[[f32; 6]; 2]>,
     /// Bytes to put after the last frame.
     pub(crate) trailing: Bytes,
-    positions: Bounds,
-    largest_radius: f32,
+    extent: Extent,
     cells: Bounds,
     /// The place of each type's list, which is the same in every frame.
     list_of_type: HashMap<u32, usize>,
@@ -89,8 +88,7 @@ impl<W: Write + Seek> Writer<W> {
             ends: Vec::new(),
             boxes: None,
             trailing: Bytes::new(),
-            positions: Bounds::EMPTY,
-            largest_radius: 0.0,
+            extent: Extent::NONE,
             cells: Bounds::EMPTY,
             list_of_type: HashMap::new(),
         }
@@ -103,7 +101,8 @@ impl<W: Write + Seek> Writer<W> {
         frame.cell.iter().for_each(|cell| self.add_cell(cell, report));
         let mut lists = Vec::new();
         let mut further = Vec::new();
-        for TypeGroup { number, list, rows, scale_range, .. } in frame.type_groups()? {
+        let groups = frame.type_groups()?;
+        for &TypeGroup { number, list, ref rows, scale_range, .. } in &groups {
             let known = self.list_of_type.len();
             let place = *self.list_of_type.entry(number).or_insert(known);
             if place == known && (number as usize != place + 1 || !frame.type_names.is_empty()) {
@@ -111,15 +110,15 @@ impl<W: Write + Seek> Writer<W> {
                 report.note("mmpld.type", format!("the type {name} is list {place}"));
             }
             let (rows, version) = (rows.as_deref(), self.version);
-            let list =
-                Encoder { source: list, rows, number, scale_range, version }.encode(report)?;
+            let encoder = Encoder { source: list, rows, number, scale_range, version };
+            let list = Outgoing { list: encoder.outline(report), encoder: Some(encoder) };
             lists.resize(lists.len().max(place + 1), None);
             match &mut lists[place] {
                 Some(_) => further.push(list),
                 free => *free = Some(list),
             }
         }
-        let absent = || List::new(VertexType::FloatXyz, ColorType::None, Bytes::new());
+        let absent = || List::new(VertexType::FloatXyz, ColorType::None, Bytes::new()).into();
         let lists = lists.into_iter().map(|list| list.unwrap_or_else(absent)).chain(further);
         let time = frame.time_stamp();
         let is_stated = time != frame.index as f64 || self.version.has_times();
@@ -129,7 +128,7 @@ impl<W: Write + Seek> Writer<W> {
         {
             report.loss("mmpld.rounded", "times are rounded to 7 digits");
         }
-        self.append_native(&Frame::new(is_stated.then_some(time as f32), lists.collect()), report)
+        self.append_lists(is_stated.then_some(time as f32), lists.collect(), &[], report)
     }
 
     fn add_cell(&mut self, cell: &Cell, report: &mut Report) {
@@ -147,52 +146,43 @@ impl<W: Write + Seek> Writer<W> {
 
     /// Appends a frame with the types that its lists have. Without a time, it gets its number.
     pub fn append_native(&mut self, frame: &Frame, report: &mut Report) -> Result<()> {
+        frame.lists.iter().try_for_each(List::check_size)?;
+        let lists = frame.lists.iter().map(|list| list.clone().into()).collect();
+        self.append_lists(frame.time, lists, &frame.trailing, report)
+    }
+
+    fn append_lists(
+        &mut self,
+        time: Option<f32>,
+        lists: Vec<Outgoing<'_>>,
+        trailing: &[u8],
+        report: &mut Report,
+    ) -> Result<()> {
         let (version, index) = (self.version, self.ends.len());
         if matches!(self.destination, Destination::Direct { room, .. } if room == index) {
             return Err(Error::usage(format!("the writer has room for only {index} frames")));
         }
         let mut head = Vec::new();
         if version.has_times() {
-            head.extend(frame.time.unwrap_or(index as f32).to_le_bytes());
-        } else if frame.time.is_some_and(|time| time != index as f32) {
+            head.extend(time.unwrap_or(index as f32).to_le_bytes());
+        } else if time.is_some_and(|time| time != index as f32) {
             report.loss("mmpld.times-dropped", format!("MMPLD {version} has no place for times"));
         }
-        head.extend(counted(frame.lists.len())?.to_le_bytes());
-        let lists = frame.lists.iter().map(|list| self.measured(list, report));
-        let lists = lists.collect::<Result<Vec<_>>>()?;
+        head.extend(counted(lists.len())?.to_le_bytes());
 
         let out: &mut dyn Write = match &mut self.destination {
             Destination::Direct { .. } => &mut self.out,
             Destination::Spool(spool) => spool,
         };
-        let mut size = (head.len() + frame.trailing.len()) as u64;
+        let mut size = (head.len() + trailing.len()) as u64;
         out.write_all(&head)?;
-        for list in &lists {
-            size += list.write(version, out)?;
+        for list in lists {
+            let extent = self.boxes.is_none().then_some(&mut self.extent);
+            size += list.write(version, extent, out, report)?;
         }
-        out.write_all(&frame.trailing)?;
+        out.write_all(trailing)?;
         self.ends.push(self.ends.last().unwrap_or(&0) + size);
         Ok(())
-    }
-
-    /// Adds a list to the boxes, and gives it its own if the version needs one.
-    fn measured(&mut self, list: &List, report: &mut Report) -> Result<List> {
-        let mut list = list.clone();
-        if self.version != Version::V1_1 && list.clusters.iter().any(|c| !c.data.is_empty()) {
-            report.loss("mmpld.clusters-dropped", "cluster data is only kept in MMPLD 1.1");
-        }
-        let needs_box =
-            self.version == Version::V1_3 && (list.bounding_box.is_none() || lacks_box(&list));
-        if needs_box || self.boxes.is_none() {
-            let particles = list.particles()?;
-            let bounds = particles.bounds();
-            self.positions.merge(&bounds);
-            self.largest_radius = self.largest_radius.max(largest_radius(&particles));
-            if needs_box {
-                list.bounding_box = Some(boxes::around(&bounds));
-            }
-        }
-        Ok(list)
     }
 
     /// Writes the header and the seek table, and gives the output back.
@@ -230,12 +220,12 @@ impl<W: Write + Seek> Writer<W> {
 
     fn measured_boxes(&self, report: &mut Report) -> [[f32; 6]; 2] {
         let mut bounds = self.cells;
-        bounds.merge(&self.positions);
+        bounds.merge(&self.extent.positions);
         if !self.cells.is_empty() && bounds != self.cells {
             report.note("mmpld.box-grown", "the box is grown to hold the particles outside it");
         }
         let bounding_box = boxes::around(&bounds);
-        [bounding_box, boxes::grown(&bounding_box, self.largest_radius)]
+        [bounding_box, boxes::grown(&bounding_box, self.extent.largest_radius)]
     }
 }
 
@@ -245,9 +235,9 @@ impl Writer<io::Empty> {
         if matches!(self.destination, Destination::Direct { .. }) {
             return Err(Error::usage("only a spooling writer keeps its frames until the end"));
         }
-        let Self { ends, boxes, trailing, positions, largest_radius, cells, .. } = self;
+        let Self { ends, boxes, trailing, extent, cells, .. } = self;
         let empty = Writer::to(out, self.version, self.destination);
-        Writer { ends, boxes, trailing, positions, largest_radius, cells, ..empty }.finish(report)
+        Writer { ends, boxes, trailing, extent, cells, ..empty }.finish(report)
     }
 }
 
@@ -255,27 +245,31 @@ fn counted(count: usize) -> Result<u32> {
     u32::try_from(count).map_err(|_| Error::unsupported("MMPLD counts only up to 4 billion"))
 }
 
-fn largest_radius(particles: &Particles) -> f32 {
-    let largest = particles.radii.as_ref().map_or(0.0, |radii| radii.ranges()[0][1] as f32);
-    if largest.is_finite() { largest } else { 0.0 }
-}
-
 fn report_losses(frame: &trajectory::Frame, report: &mut Report) {
     frame.report_lost_properties("MMPLD", &[], report);
     if frame.time.is_some() && frame.step.is_some_and(|step| step != frame.index as i64) {
         report.note("mmpld.steps-dropped", "MMPLD keeps each frame's time, but not its step");
     }
-    let mut next_id = 1.0;
+    let mut next_id = 1;
     for list in &frame.lists {
         for (name, column) in &list.attributes {
-            let counts_up =
-                || (0..list.len()).all(|row| column.get(row, 0) == next_id + row as f64);
             // Ids that only number the rows say nothing.
-            if name != "id" || !counts_up() {
+            if name != "id" || !counts_up(column, next_id) {
                 let message = format!("MMPLD has no place for the column {name:?}");
                 report.loss("mmpld.column-dropped", message);
             }
         }
-        next_id += list.len() as f64;
+        next_id += list.len();
+    }
+}
+
+fn counts_up(column: &Column, first: usize) -> bool {
+    let last = i32::try_from(first + column.len());
+    match (column.number_type(), column.stride(), last) {
+        (NumberType::I32, 4, Ok(last)) => {
+            let pairs = column.bytes().as_chunks().0.iter().zip(first as i32..last);
+            pairs.fold(0, |any, (&id, expected)| any | (i32::from_le_bytes(id) ^ expected)) == 0
+        }
+        _ => (0..column.len()).all(|row| column.get(row, 0) == (first + row) as f64),
     }
 }

@@ -90,12 +90,32 @@ pub(crate) fn types_of(list: &Particles, index: usize) -> Column {
     stated.unwrap_or_else(|| Column::uniform(&[index as u32 + 1], list.len()))
 }
 
+/// The places of each byte's set bits.
+static SET_BITS: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut cell = 0;
+    while cell < 256 * 8 {
+        let (byte, bit): (usize, _) = (cell / 8, cell % 8);
+        table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        cell += 1;
+    }
+    table
+};
+
 fn rows_of(wanted: u8, numbers: &[u8]) -> Vec<u32> {
-    let mut rows = vec![0; memchr::memchr_iter(wanted, numbers).count() + 1];
+    let mut rows = vec![0; memchr::memchr_iter(wanted, numbers).count() + 8];
+    let (eights, rest) = numbers.as_chunks::<8>();
+    let mut last = [!wanted; 8];
+    last[..rest.len()].copy_from_slice(rest);
     let mut count = 0;
-    for (&number, row) in numbers.iter().zip(0..) {
-        rows[count] = row;
-        count += usize::from(number == wanted);
+    for index in 0..eights.len() + 1 {
+        let (eight, first) = (eights.get(index).unwrap_or(&last), 8 * index as u32);
+        let matches = u64::from_le_bytes(eight.map(|number| u8::from(number == wanted)));
+        // The products gather one bit of each byte, and their sum, in the top byte.
+        let [bits, found] = [0x0102_0408_1020_4080, 0x0101_0101_0101_0101]
+            .map(|factor: u64| (matches.wrapping_mul(factor) >> 56) as usize);
+        rows[count..count + 8].copy_from_slice(&SET_BITS[bits].map(|bit| first + bit));
+        count += found;
     }
     rows.truncate(count);
     rows

@@ -77,3 +77,13 @@ fn times_that_a_version_cannot_hold_are_reported() {
     assert_eq!(bytes, file(100, &[frame(None, &[plain_list(&[1.0; 3])])]));
     assert!(report.has("mmpld.times-dropped"));
 }
+
+#[test]
+fn a_long_list_is_whole_and_has_the_box_of_all_its_particles() {
+    let types: Vec<u32> = (0..70_001).map(|row| 1 + row % 2).collect();
+    let (bytes, _) = written(&vec![typed(&types)], Version::V1_3);
+    let positions: Vec<f32> = (0..=35_000).flat_map(|row| [2.0 * row as f32, 0.0, 0.0]).collect();
+    let ends = [0.0, -0.5, -0.5, 70_000.0, 0.5, 0.5];
+    let wanted = [35_001u64.to_le_bytes().to_vec(), floats(&ends), floats(&positions)].concat();
+    assert!(bytes.windows(wanted.len()).take(200).any(|found| found == wanted));
+}

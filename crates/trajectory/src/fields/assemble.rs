@@ -106,9 +106,13 @@ fn assign_types(
     list.types = Some(looked_up(&places, &numbers));
 }
 
+/// The places of a column's words, which are bytes where there are few.
 fn places(column: &Column) -> impl Iterator<Item = usize> {
-    let places = &column.bytes().as_chunks().0[..column.len()];
-    places.iter().map(|&place| u32::from_le_bytes(place) as usize)
+    let (bytes, are_few) = (&column.bytes()[..], column.number_type() == NumberType::U8);
+    (0..column.len()).map(move |row| match are_few {
+        true => usize::from(bytes[row]),
+        false => u32::from_le_bytes(bytes.as_chunks().0[row]) as usize,
+    })
 }
 
 fn species_of_each_type((types, words): &Words, species: &Column) -> Option<Vec<usize>> {

@@ -1,13 +1,13 @@
 //! Numbers as text.
 
 /// Powers of ten that a double holds exactly.
-pub(super) const POWERS: [f64; 23] = [
+const POWERS: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 const WHOLE_POWERS: [u64; 9] =
     [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+pub(super) const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// A number, and the digits that it was written with.
 #[derive(Debug, Clone, Copy)]
@@ -76,18 +76,27 @@ pub(super) fn eight_bytes(bytes: &[u8], at: usize) -> u64 {
     }
 }
 
-/// Appends the digits at `at` to `value`, eight in a step (Lemire, "Number parsing at a gigabyte
-/// per second"), and gives their end.
+/// The top bit of each byte that is above 9. Those after a byte above 137 may be set as well.
+#[inline(always)]
+pub(super) fn other_than_digits(word: u64) -> u64 {
+    (word.wrapping_add(EACH_BYTE * 0x76) | word) & (EACH_BYTE * 0x80)
+}
+
+/// The value of eight bytes from 0 to 9 (Lemire, "Number parsing at a gigabyte per second").
+#[inline(always)]
+pub(super) fn eight_digits(word: u64) -> u64 {
+    let pairs = (word.wrapping_mul(2561) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(6_553_601) >> 16) & 0x0000_FFFF_0000_FFFF;
+    fours.wrapping_mul(42_949_672_960_001) >> 32
+}
+
+/// Appends the digits at `at` to `value`, eight in a step, and gives their end.
 #[inline(always)]
 fn take_digits(bytes: &[u8], mut at: usize, value: &mut u64) -> usize {
     loop {
         let word = eight_bytes(bytes, at) ^ (EACH_BYTE * 0x30);
-        let others = (word.wrapping_add(EACH_BYTE * 0x76) | word) & (EACH_BYTE * 0x80);
-        let count = others.trailing_zeros() / 8;
-        let word = word.unbounded_shl(64 - 8 * count);
-        let pairs = (word.wrapping_mul(2561) >> 8) & 0x00FF_00FF_00FF_00FF;
-        let fours = (pairs.wrapping_mul(6_553_601) >> 16) & 0x0000_FFFF_0000_FFFF;
-        let eight = fours.wrapping_mul(42_949_672_960_001) >> 32;
+        let count = other_than_digits(word).trailing_zeros() / 8;
+        let eight = eight_digits(word.unbounded_shl(64 - 8 * count));
         *value = value.wrapping_mul(WHOLE_POWERS[count as usize]).wrapping_add(eight);
         at += count as usize;
         if count < 8 || !bytes.get(at).is_some_and(u8::is_ascii_digit) {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use facetry_base::{Bytes, Error, Input, Job, Place, Report, Result, text};
+use facetry_base::{Bytes, Error, Input, Job, Place, Report, Result, cpu, text};
 
 use crate::trajectory::DAMAGED;
 
@@ -117,6 +117,33 @@ impl Text {
     }
 }
 
+/// Reads the quarters of a block side by side, since memory serves several streams faster than one.
+fn count_line_ends(block: &[u8]) -> usize {
+    let lines: &[[u8; 64]] = block.as_chunks().0;
+    cpu::widest(
+        #[inline(always)]
+        || {
+            let (mut counts, quarter) = ([0u8; 64], BLOCK / 64 / 4);
+            let mut total = 0;
+            for index in 0..quarter {
+                for line in [0, 1, 2, 3].map(|part| &lines[part * quarter + index]) {
+                    counts
+                        .iter_mut()
+                        .zip(line)
+                        .for_each(|(n, &byte)| *n += u8::from(byte == b'\n'));
+                }
+                if index % 32 == 31 {
+                    total += std::mem::replace(&mut counts, [0; 64])
+                        .map(usize::from)
+                        .iter()
+                        .sum::<usize>();
+                }
+            }
+            total
+        },
+    )
+}
+
 /// Whether a carriage return ends a line by itself, and is no part of CR LF or of CR CR LF.
 fn is_lone_return(bytes: &[u8], at: usize) -> bool {
     bytes[at] == b'\r' && !matches!(bytes[at + 1..], [b'\n', ..] | [b'\r', b'\n', ..])
@@ -210,7 +237,7 @@ impl<'a> Lines<'a> {
     fn skip_lines(&mut self, mut count: usize) -> bool {
         while count > 256 {
             let Some(block) = self.text.bytes.get(self.offset..self.offset + BLOCK) else { break };
-            let ends = memchr::memchr_iter(b'\n', block).count();
+            let ends = count_line_ends(block);
             if ends + 1 >= count {
                 break;
             }

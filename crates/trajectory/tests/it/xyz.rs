@@ -87,3 +87,24 @@ fn the_comment_follows_the_grammar_of_extended_xyz() {
     let text = written(write, &all);
     assert!(text.contains(r#"="species:S:1:pos:R:3:c_a[2]:R:1" pbc="T T T" "a b,c"="#), "{text}");
 }
+
+#[test]
+fn more_names_than_a_byte_counts_stay_apart() {
+    let name = |row: usize| format!("T{}", row / 100);
+    let rows: String = (0..30_000).map(|row| format!("{} {row} 0 0\n", name(row))).collect();
+    let frame = frames(read, format!("30000\n\n{rows}")).remove(0);
+    let types = frame.lists[0].types.as_ref().unwrap();
+    assert!((0..30_000).all(|row| frame.type_names[&(types.get(row, 0) as u32)] == name(row)));
+}
+
+#[test]
+fn a_column_wider_than_a_batch_keeps_its_order() {
+    let row = |row: usize| (0..303).map(|at| format!("{}.5 ", 1000 * row + at)).collect::<String>();
+    let rows: String = (0..40).map(|number| format!("C {}\n", row(number).trim())).collect();
+    let frame =
+        frames(read, format!("40\nProperties=species:S:1:pos:R:3:soap:R:300\n{rows}")).remove(0);
+    let (_, wide) = &frame.lists[0].attributes[0];
+    assert!(
+        (0..40).all(|row| (0..300).all(|at| wide.get(row, at) == (1000 * row + at) as f64 + 3.5))
+    );
+}

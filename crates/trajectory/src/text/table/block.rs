@@ -76,6 +76,8 @@ pub(super) struct Plan<'a> {
     pub(super) row_sizes: Vec<usize>,
     /// For each field.
     pub(super) targets: Vec<Target>,
+    #[cfg(target_arch = "x86_64")]
+    pub(super) batch_places: Vec<Vec<u32>>,
 }
 
 impl<'a> Plan<'a> {
@@ -90,7 +92,18 @@ impl<'a> Plan<'a> {
             }
             row_sizes.push(group.fields.len() * kind.size());
         }
-        Self { table, kinds: kinds.to_vec(), row_sizes, targets }
+        Self {
+            table,
+            kinds: kinds.to_vec(),
+            row_sizes,
+            targets,
+            #[cfg(target_arch = "x86_64")]
+            batch_places: table
+                .groups
+                .iter()
+                .map(|group| super::fast::batch_places(group, table.field_count))
+                .collect(),
+        }
     }
 }
 

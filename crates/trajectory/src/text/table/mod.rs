@@ -11,13 +11,15 @@ mod careful;
 #[cfg(target_arch = "x86_64")]
 mod fast;
 #[cfg(target_arch = "x86_64")]
+mod fast_fields;
+#[cfg(target_arch = "x86_64")]
 mod fast_numbers;
 mod marks;
 
 use std::ops::Range;
 
 use facetry_base::{Buffer, Bytes, Job, Report, Result, invalid};
-use facetry_scene::Column;
+use facetry_scene::{Column, NumberType};
 use rayon::prelude::*;
 
 use self::block::{Block, Findings, Kind, Plan};
@@ -25,6 +27,11 @@ use super::number::parse_field;
 use super::words::{Dictionary, Separator};
 use super::{Text, split_fields};
 use crate::fields::{Group, Role, Values};
+
+#[cfg(target_arch = "x86_64")]
+use self::fast::Scratch;
+#[cfg(not(target_arch = "x86_64"))]
+type Scratch = ();
 
 /// The first block is small, since it usually settles the types.
 const FIRST_BLOCK: usize = 1 << 10;
@@ -56,6 +63,8 @@ pub(crate) struct Table<'a> {
 /// The blocks read so far.
 struct Joined {
     columns: Vec<Buffer>,
+    /// For each group, the bytes of a row. A word's place is one byte for as long as that holds it.
+    row_sizes: Vec<usize>,
     rows: usize,
     room: usize,
     dictionaries: [Dictionary; 2],
@@ -80,11 +89,11 @@ impl Table<'_> {
         self.judge(&joined, report)?;
 
         let mut columns = Vec::new();
-        for ((group, kind), bytes) in self.groups.into_iter().zip(kinds).zip(joined.columns) {
-            let (number, width) = (kind.number_type(), group.fields.len());
-            let bytes = Bytes::from(bytes);
-            let column =
-                || Column::from_bytes(bytes, number, width, width * kind.size(), joined.rows);
+        let stored = joined.columns.into_iter().zip(joined.row_sizes);
+        for ((group, kind), (bytes, size)) in self.groups.into_iter().zip(kinds).zip(stored) {
+            let number = if size == 1 { NumberType::U8 } else { kind.number_type() };
+            let (bytes, width) = (Bytes::from(bytes), group.fields.len());
+            let column = || Column::from_bytes(bytes, number, width, size, joined.rows);
             let values = match kind {
                 Kind::Skipped => Values::Skipped,
                 Kind::Word => {
@@ -125,8 +134,11 @@ impl Table<'_> {
     fn read_as(&self, plan: &Plan<'_>, job: &Job) -> Result<Joined> {
         let Self { text, rows, .. } = self;
         let Block { dictionaries, findings, .. } = Block::new(plan, 0);
-        let mut joined = Joined { columns: Vec::new(), rows: 0, room: 0, dictionaries, findings };
-        joined.make_room(0, plan, job)?;
+        let sizes = plan.kinds.iter().zip(&plan.row_sizes);
+        let row_sizes = sizes.map(|(&kind, &size)| if kind == Kind::Word { 1 } else { size });
+        let (columns, row_sizes) = (Vec::new(), row_sizes.collect());
+        let mut joined = Joined { columns, row_sizes, rows: 0, room: 0, dictionaries, findings };
+        joined.make_room(0, job)?;
         let mut start = rows.start;
         while start < rows.end && joined.findings.kinds == plan.kinds {
             let (size, count) = match start == rows.start {
@@ -140,22 +152,21 @@ impl Table<'_> {
                 std::mem::replace(&mut start, end)..end
             });
             let spans: Vec<_> = spans.filter(|span| !span.is_empty()).collect();
-            let read = |scratch: &mut Vec<u32>, span: Range<usize>| {
+            let read = |_scratch: &mut Scratch, span: Range<usize>| {
                 #[cfg(target_arch = "x86_64")]
-                if let Some(block) = fast::read(plan, span.clone(), scratch) {
+                if let Some(block) = fast::read(plan, span.clone(), _scratch) {
                     return Ok(block);
                 }
-                scratch.clear();
                 careful::read(plan, span)
             };
-            let blocks: Vec<_> = spans.into_par_iter().map_init(Vec::new, read).collect();
+            let blocks: Vec<_> = spans.into_par_iter().map_init(Scratch::default, read).collect();
             for block in blocks {
                 let block = block.map_err(|(offset, error)| text.error_at(offset, error))?;
                 let needed = joined.rows + block.rows;
                 if needed > joined.room {
-                    joined.make_room(self.likely_rows(needed, start), plan, job)?;
+                    joined.make_room(self.likely_rows(needed, start), job)?;
                 }
-                joined.append(block, plan);
+                joined.append(block, plan)?;
             }
             job.advance(0)?;
         }
@@ -201,13 +212,13 @@ impl Table<'_> {
 }
 
 impl Joined {
-    fn make_room(&mut self, room: usize, plan: &Plan<'_>, job: &Job) -> Result<()> {
+    fn make_room(&mut self, room: usize, job: &Job) -> Result<()> {
         // A frame is dropped before the next is read, so it is only held against the limit.
-        let total = (room as u64).saturating_mul(plan.row_sizes.iter().sum::<usize>() as u64);
+        let total = (room as u64).saturating_mul(self.row_sizes.iter().sum::<usize>() as u64);
         job.charge(total)?;
         job.refund(total);
         let mut old = std::mem::take(&mut self.columns).into_iter();
-        for size in &plan.row_sizes {
+        for size in &self.row_sizes {
             let (mut column, filled) = (Buffer::zeroed(room * size)?, self.rows * size);
             old.next().inspect(|old| column[..filled].copy_from_slice(&old[..filled]));
             self.columns.push(column);
@@ -216,20 +227,44 @@ impl Joined {
         Ok(())
     }
 
-    fn append(&mut self, mut block: Block, plan: &Plan<'_>) {
-        for target in plan.targets.iter().filter(|target| target.kind == Kind::Word) {
-            let words = std::mem::take(&mut block.dictionaries[target.dictionary].words);
-            let dictionary = &mut self.dictionaries[target.dictionary];
-            let places: Vec<u32> = words.into_iter().map(|w| dictionary.place_of(w)).collect();
-            for place in &mut block.columns[target.group].as_chunks_mut().0[..block.rows] {
-                *place = places[u32::from_le_bytes(*place) as usize].to_le_bytes();
+    fn append(&mut self, mut block: Block, plan: &Plan<'_>) -> Result<()> {
+        for (index, group) in plan.table.groups.iter().enumerate() {
+            let new = &block.columns[index][..block.rows * plan.row_sizes[index]];
+            if plan.kinds[index] == Kind::Word {
+                let own = block::dictionary_of(group);
+                let words = std::mem::take(&mut block.dictionaries[own].words).into_iter();
+                let places: Vec<_> =
+                    words.map(|word| self.dictionaries[own].place_of(word)).collect();
+                self.append_places(index, new, &places)?;
+            } else {
+                let filled = self.rows * self.row_sizes[index];
+                self.columns[index][filled..][..new.len()].copy_from_slice(new);
             }
-        }
-        for ((all, new), size) in self.columns.iter_mut().zip(&block.columns).zip(&plan.row_sizes) {
-            let new = &new[..block.rows * size];
-            all[self.rows * size..][..new.len()].copy_from_slice(new);
         }
         self.rows += block.rows;
         self.findings.merge(block.findings);
+        Ok(())
+    }
+
+    /// Appends words of a block, whose own dictionary has these `places` in that of all.
+    fn append_places(&mut self, group: usize, words: &[u8], places: &[u32]) -> Result<()> {
+        let (column, size) = (&mut self.columns[group], &mut self.row_sizes[group]);
+        if *size == 1 && places.iter().any(|&place| place > u8::MAX.into()) {
+            let narrow = std::mem::replace(column, Buffer::zeroed(4 * self.room)?);
+            column.iter_mut().step_by(4).zip(&narrow[..self.rows]).for_each(|(to, &it)| *to = it);
+            *size = 4;
+        }
+        let new = words.as_chunks().0.iter().map(|&word| places[u32::from_le_bytes(word) as usize]);
+        let free = &mut column[self.rows * *size..];
+        match size {
+            1 => free.iter_mut().zip(new).for_each(|(to, place)| *to = place as u8),
+            _ => free
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(new)
+                .for_each(|(to, it)| *to = it.to_le_bytes()),
+        }
+        Ok(())
     }
 }
