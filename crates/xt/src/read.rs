@@ -10,7 +10,7 @@ use crate::schema::{self, Layout, Scalar, kind};
 use crate::source::{Binary, FIRST_WITH_ESCAPES, JoinedLines, Source};
 use crate::{Encoding, File, Header, embedded};
 
-const MODELLER_MARK: &str = ": TRANSMIT FILE";
+pub(crate) const MODELLER_MARK: &str = ": TRANSMIT FILE";
 
 /// Parasolid allows no more integers than this with each node.
 const MOST_USER_FIELDS: f64 = 16.0;

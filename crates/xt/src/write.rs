@@ -4,6 +4,7 @@ use facetry_base::{Job, Report, Result};
 
 use crate::banner::{self, LINE_LENGTH};
 use crate::file::{UNSET_INT, UNSET_REAL};
+use crate::read::MODELLER_MARK;
 use crate::schema::{Scalar, Token, kind};
 use crate::source::{ESCAPES, FIRST_WITH_ESCAPES, LARGE_INDEX};
 use crate::{Encoding, File};
@@ -42,8 +43,13 @@ impl File {
 
     fn put_header(&self, sink: &mut impl Sink) {
         let header = &self.header;
-        for (length, text) in [(Scalar::Short, &header.modeller), (Scalar::Int, &header.schema_key)]
-        {
+        // Binary data is known by this line, and by its length of one byte. Text may have had any.
+        let modeller = match header.modeller.starts_with(MODELLER_MARK) {
+            true => header.modeller.clone(),
+            false => format!("{MODELLER_MARK} {}", header.modeller),
+        };
+        let modeller: String = modeller.chars().take(u8::MAX.into()).collect();
+        for (length, text) in [(Scalar::Short, &modeller), (Scalar::Int, &header.schema_key)] {
             let letters: Vec<f64> = text.chars().map(|letter| f64::from(letter as u8)).collect();
             sink.put(length, &[letters.len() as f64]);
             sink.put(Scalar::Char, &letters);

@@ -28,6 +28,7 @@ fn main() -> ExitCode {
         }
         ["unpack", name, input, folder] => {
             let case = target(name).decode(&std::fs::read(input).unwrap());
+            std::fs::create_dir_all(folder).unwrap();
             println!("{}", case.write(folder.as_ref()).display());
             0
         }

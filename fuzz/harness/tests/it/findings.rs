@@ -53,3 +53,18 @@ fn a_backslash_in_the_header_of_xt_text_is_written_as_it_is_read() {
     assert!(std::fs::read_to_string(&output).unwrap().contains(r"created\by"));
     assert!(!facetry::open(output, &options).unwrap().validate().unwrap().has_errors());
 }
+
+#[test]
+fn xt_text_with_an_odd_or_long_modeller_line_gives_binary_data_that_opens() {
+    let sample = include_str!("../../../../samples/bearing.x_t");
+    let (head, stream) = sample.split_at(sample.find("\nT").unwrap() + 2);
+    let (length, rest) = stream.split_once(' ').unwrap();
+    let (line, rest) = rest.split_at(length.parse().unwrap());
+    for line in [line.replace("TRANSMIT", "transmit"), format!("{line}{}", "x".repeat(300))] {
+        let scratch = tempfile::tempdir().unwrap();
+        let text = format!("{head}{} {line}{rest}", line.len());
+        let (output, options) = (scratch.path().join("again.x_b"), Options::default());
+        facetry::convert(Case::new("x_t", text).write(scratch.path()), &output, &options).unwrap();
+        assert!(!facetry::open(output, &options).unwrap().validate().unwrap().has_errors());
+    }
+}
