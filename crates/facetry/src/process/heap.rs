@@ -10,6 +10,7 @@ pub(super) fn tune() {
 fn use_huge_pages() {
     const STEP: usize = 48 << 20;
     const LARGEST_IN_HEAP: usize = 16 << 20;
+    const PAGE: usize = 4 << 10;
     const HUGE_PAGE: usize = 2 << 20;
     // SAFETY: these calls only tune the allocator, before any other thread exists, and advise the
     // kernel on a range within the heap. None of them reads, writes or frees memory.
@@ -20,6 +21,10 @@ fn use_huge_pages() {
         drop(std::hint::black_box(Vec::<u8>::with_capacity(HUGE_PAGE)));
         let length = (libc::sbrk(0) as usize).saturating_sub(start);
         libc::madvise(start as *mut _, length, libc::MADV_HUGEPAGE);
+        // The small pages before the first huge one are used up by a block that is never touched.
+        let first = std::hint::black_box(Vec::<u8>::with_capacity(PAGE)).leak().as_ptr() as usize;
+        let gap = start.saturating_sub(first + PAGE).min(HUGE_PAGE);
+        std::mem::forget(std::hint::black_box(Vec::<u8>::with_capacity(gap)));
     }
 }
 
