@@ -22,6 +22,8 @@ class Timing:
 
     wall: float
     cpu: float
+    user: float = 0
+    """Of a process: the CPU time outside the kernel."""
 
 
 def corpus(folder: str) -> Path:
@@ -39,7 +41,7 @@ def time_command(command: Command, runs: int = 5, output: Path | None = None) ->
     """
     words = [str(word) for word in command]
     silence = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
-    walls, cpus = [], []
+    walls, cpus, users = [], [], []
     for _ in range(runs):
         if output:
             output.unlink(missing_ok=True)
@@ -48,9 +50,10 @@ def time_command(command: Command, runs: int = 5, output: Path | None = None) ->
         _, status, usage = os.wait4(process, 0)
         walls.append(time.perf_counter() - start)
         cpus.append(usage.ru_utime + usage.ru_stime)
+        users.append(usage.ru_utime)
         if status != 0:
             sys.exit(f"failed: {' '.join(words)}")
-    return Timing(min(walls), min(cpus))
+    return Timing(min(walls), min(cpus), min(users))
 
 
 def time_function(function: Callable[[], object], runs: int = 5) -> Timing:

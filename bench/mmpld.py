@@ -81,16 +81,16 @@ def text(folder: Path, name: str, ovito_format: str, ase_format: str) -> list[li
     whole, part, out = (folder / f"{stem}.{name}" for stem in ("whole", "part", "out"))
     binary, data = folder / "whole.mmpld", frame(PARTICLES)
     export(frame(PARTICLES // ASE_SHARE), part)
-    ovito_out = time_function(lambda: export(data, whole), runs=1).cpu
-    ovito_in = time_function(lambda: ovito.io.import_file(str(whole)).compute(), runs=2).cpu
+    ovito_out = time_function(lambda: export(data, whole), runs=2).cpu
+    ovito_in = time_function(lambda: ovito.io.import_file(str(whole)).compute(), runs=5).cpu
     ase_in = time_function(lambda: ase.io.read(part, format=ase_format), runs=1).cpu * ASE_SHARE
     ase_out = None
     if ase_format == "extxyz":
         atoms = ase.io.read(part)
         ase_out = time_function(lambda: ase.io.write(out, atoms), runs=1).cpu * ASE_SHARE
-    ours_in = time_command(facetry("convert", whole, binary), runs=3).cpu
-    ours_read = time_command(facetry("info", whole), runs=3).cpu
-    ours_out = time_command(facetry("convert", binary, out), runs=3).cpu
+    ours_in = time_command(facetry("convert", whole, binary), 5, binary).cpu
+    ours_read = time_command(facetry("info", whole), 5).cpu
+    ours_out = time_command(facetry("convert", binary, out), 5, out).cpu
 
     def row(verb: str, ours: float, first: float, second: float | None) -> list[str]:
         times = [f"{time:.2f}" if time else "" for time in (ours, first, second)]

@@ -82,13 +82,19 @@ def facetry(*arguments: str | Path) -> Command:
     return [FACETRY, "--threads", "1", *arguments]
 
 
-def compare(job: str, small: Command, large: Command, runs: int) -> list[str]:
-    times = [time_command(small, runs * 2).cpu, time_command(large, runs).cpu]
-    memories = [peak_memory(small), peak_memory(large)]
+def compare(job: str, files: list[list[Path]], flags: list[str], runs: int) -> list[str]:
+    """Converts each input to its output, or validates it if it has none. The small one is first."""
+    times, memories = [], []
+    for source, *output in files:
+        command = facetry("convert" if output else "validate", source, *output, *flags)
+        memories.append(peak_memory(command))
+        times.append(time_command(command, runs, *output))
+    small, large = times
     return [
         job,
-        f"{times[1]:.2f}",
-        f"{times[1] / times[0]:.1f}",
+        f"{large.cpu:.2f}",
+        f"{large.cpu / small.cpu:.1f}",
+        f"{large.user / small.user:.1f}" if small.user > 0.02 else "",
         f"{memories[1] / 1e6:.0f}",
         f"{memories[1] / memories[0]:.1f}",
     ]
@@ -104,12 +110,10 @@ def meshes(folder: Path, shape: str, parts: int) -> list[list[str]]:
         ("compressed PRC", ".prc", ["--tolerance=0.001"]),
     ]:
         written = [source.with_suffix(extension) for source in sources]
-        small, large = (
-            facetry("convert", *pair, *flags) for pair in zip(sources, written, strict=True)
-        )
-        rows.append(compare(f"GLB to {name}, {shape}", small, large, runs=1))
-        small, large = (facetry("convert", file, folder / "read.glb") for file in written)
-        rows.append(compare(f"{name} to GLB, {shape}", small, large, runs=2))
+        pairs = [list(pair) for pair in zip(sources, written, strict=True)]
+        rows.append(compare(f"GLB to {name}, {shape}", pairs, flags, runs=1))
+        pairs = [[file, folder / "read.glb"] for file in written]
+        rows.append(compare(f"{name} to GLB, {shape}", pairs, [], runs=2))
         info = json.loads(subprocess.check_output([FACETRY, "info", written[1], "--json"]))
         assert info["unique_triangles"] == TRIANGLES, info
     return rows
@@ -121,13 +125,11 @@ def particles(folder: Path) -> list[list[str]]:
         files.append(folder / f"{count}.mmpld")
         raw = write_mmpld(folder / "raw.mmpld", count)
         subprocess.run(facetry("convert", raw, files[-1], "--radius=0.4"), check=True)
-    small, large = (facetry("validate", file) for file in files)
-    rows = [compare("MMPLD, validated", small, large, runs=3)]
+    rows = [compare("MMPLD, validated", [[file] for file in files], [], runs=3)]
     for target in ("ply", "xyz"):
-        small, large = (facetry("convert", file, file.with_suffix(f".{target}")) for file in files)
-        rows.append(compare(f"MMPLD to {target.upper()}", small, large, runs=1))
-    small, large = (facetry("convert", file.with_suffix(".xyz"), file) for file in files)
-    return [*rows, compare("XYZ to MMPLD", small, large, runs=1)]
+        pairs = [[file, file.with_suffix(f".{target}")] for file in files]
+        rows.append(compare(f"MMPLD to {target.upper()}", pairs, [], runs=2))
+    return [*rows, compare("XYZ to MMPLD", [pair[::-1] for pair in pairs], [], runs=2)]
 
 
 def start_up(folder: Path) -> None:
@@ -155,7 +157,7 @@ def main() -> None:
         rows = meshes(folder, f"{NODES:,} parts", NODES) + meshes(folder, "one part", 1)
         print_table(
             f"{TRIANGLES:,} triangles and {PARTICLES:,} particles against a tenth, on one thread",
-            ["job", "CPU seconds", "times as long", "MB", "times the memory"],
+            ["job", "CPU seconds", "times as long", "outside the kernel", "MB", "times the memory"],
             rows + particles(folder),
         )
 
