@@ -36,6 +36,8 @@ pub(crate) struct Group {
 }
 
 /// The spellings of each role's fields, as [`plain_name`] gives them, the most telling first.
+///
+/// A bar parts the choices for one field: LAMMPS unwraps each axis or not, as in `xu yu z`.
 const SPELLINGS: &[(Role, &str, &[&str])] = &[
     (
         Role::Position,
@@ -51,11 +53,12 @@ const SPELLINGS: &[(Role, &str, &[&str])] = &[
             "xcoord ycoord zcoord",
             "points0 points1 points2",
             "xu yu zu",
+            "x|xu y|yu z|zu",
         ],
     ),
-    (Role::ScaledPosition, "position", &["xs ys zs", "xsu ysu zsu"]),
-    (Role::Position, "position", &["x y", "xu yu"]),
-    (Role::ScaledPosition, "position", &["xs ys", "xsu ysu"]),
+    (Role::ScaledPosition, "position", &["xs ys zs", "xsu ysu zsu", "xs|xsu ys|ysu zs|zsu"]),
+    (Role::Position, "position", &["x y", "xu yu", "x|xu y|yu"]),
+    (Role::ScaledPosition, "position", &["xs ys", "xsu ysu", "xs|xsu ys|ysu"]),
     (Role::Type, "type", &["type", "particletype", "atomtype", "atomtypes"]),
     (Role::Species, "species", &["species", "element", "symbol", "typelabel", "typename", "atom"]),
     (
@@ -110,7 +113,8 @@ pub(crate) fn group(names: &[String]) -> Result<Vec<Group>> {
             Role::Diameter => !has(Role::Radius),
             _ => true,
         };
-        let find = |part| free.iter().position(|name| name.as_deref() == Some(part));
+        let place = |choice| free.iter().position(|name| name.as_deref() == Some(choice));
+        let find = |part: &'static str| part.split('|').find_map(place);
         let mut found = spellings.iter().map(|parts| parts.split(' ').map(find).collect());
         if let Some(fields) = found.find_map(|found: Option<Vec<usize>>| found).filter(|_| wanted) {
             fields.iter().for_each(|&field| free[field] = None);
@@ -120,6 +124,11 @@ pub(crate) fn group(names: &[String]) -> Result<Vec<Group>> {
     if groups.first().is_none_or(|first| first.name != "position") {
         let error = invalid!("no columns hold the position: they are named {names:?}");
         return Err(error.with_hint("name them x, y and z"));
+    }
+    let is_height = |name: &String| ["z", "zu", "zs", "zsu"].contains(&name.as_str());
+    if groups[0].fields.len() == 2 && free.iter().flatten().any(is_height) {
+        let error = invalid!("some coordinates are shares of the box, and others are lengths");
+        return Err(error.with_hint("write either x, y and z, or xs, ys and zs"));
     }
     let mut field = 0;
     while field < names.len() {

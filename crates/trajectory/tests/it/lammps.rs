@@ -75,3 +75,14 @@ fn the_units_of_the_first_frame_hold_for_all() {
     let all = frames(read, format!("{TILTED}{}", TILTED.replace("ITEM: UNITS\nmetal\n", "")));
     assert_eq!(all[1].properties, [("units".into(), "metal".into())]);
 }
+
+#[test]
+fn each_axis_may_be_wrapped_or_not() {
+    let head = TILTED.split("ITEM: ATOMS").next().unwrap();
+    let dump = |columns| format!("{head}ITEM: ATOMS {columns}\n0.5 0.5 0.5\n0 1 0\n");
+    for columns in ["xu yu z", "x y zu", "x yu z"] {
+        assert_eq!(positions(&frames(read, dump(columns))[0])[0], [0.5; 3]);
+    }
+    assert_eq!(positions(&frames(read, dump("xsu ysu zs"))[0])[0], [2.5, 2.75, 3.0]);
+    assert!(refusal(read, dump("x y zs")).contains("some coordinates are shares of the box"));
+}
