@@ -181,7 +181,7 @@ static FRACTIONS: [u8; 256] = {
         while bit < LOG_FRACTION_BITS {
             mantissa = (mantissa * mantissa) >> 30;
             table[at] = table[at] << 1 | (mantissa >> 31) as u8;
-            mantissa >>= mantissa >> 31;
+            mantissa >>= table[at] & 1;
             bit += 1;
         }
         at += 1;
