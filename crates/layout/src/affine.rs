@@ -49,6 +49,8 @@ pub(crate) fn heading(radians: f64) -> Point {
 
 /// Degrees from 0 up to 360, without the noise that radians leave on round angles.
 pub(crate) fn degrees(radians: f64) -> f64 {
+    // Very many turns would overflow as degrees.
+    let radians = if radians.abs() < 1e6 { radians } else { radians.sin().atan2(radians.cos()) };
     ((radians.to_degrees().rem_euclid(360.0) * 1e10).round() / 1e10) % 360.0 + 0.0
 }
 

@@ -7,8 +7,14 @@ use facetry_base::Report;
 
 use crate::{Block, BlockId, Layer, LayerId, Layout};
 
-/// Writes a finite number with the fewest digits that read back exactly, and no exponent.
+/// Writes a number with the fewest digits that read back exactly, and no exponent.
+///
+/// One that has overflowed on its way here is refused, since no reader would take it.
 pub fn write_number(out: &mut impl Write, value: f64) -> io::Result<()> {
+    if !value.is_finite() {
+        let error = facetry_base::invalid!("a size or a position is too large to be written");
+        return Err(io::Error::other(error.with_hint("look for a wrong scale or coordinate")));
+    }
     // Adding 0.0 makes -0.0 into 0.0.
     let (value, mut buffer) = (value + 0.0, zmij::Buffer::new());
     match buffer.format(value) {

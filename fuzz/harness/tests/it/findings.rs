@@ -68,3 +68,22 @@ fn xt_text_with_an_odd_or_long_modeller_line_gives_binary_data_that_opens() {
         assert!(!facetry::open(output, &options).unwrap().validate().unwrap().has_errors());
     }
 }
+
+#[test]
+fn numbers_that_overflow_in_a_layout_never_reach_the_output() {
+    let convert = |placing: &str| {
+        let text = format!(
+            "AS_DUMP_FILE 1.01\nCROSSING_AREA: (0 0 0) (1 1 0)\nOBJECTS_CROSSED: 0\n\
+             BLOCKDEF DISC (0 0 0)\nCIRCLE LAYER A CENTER (0 0 0) RADIUS 9\nENDBLK\n\
+             BLOCK LAYER A NAME DISC @ (1 0 0) {placing}\n"
+        );
+        let scratch = tempfile::tempdir().unwrap();
+        let (output, options) = (scratch.path().join("out.dxf"), Options::default());
+        facetry::convert(Case::new("mem", text).write(scratch.path()), &output, &options)?;
+        facetry::open(output, &options).map(drop)
+    };
+    convert("XSCALE 1 YSCALE 1 ROT -1e308").unwrap();
+    if let Err(error) = convert("XSCALE 1e308 YSCALE 1 ROT 0") {
+        assert!(error.to_string().contains("too large"), "{error}");
+    }
+}
