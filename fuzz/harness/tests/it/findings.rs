@@ -60,7 +60,7 @@ fn xt_text_with_an_odd_or_long_modeller_line_gives_binary_data_that_opens() {
     let (head, stream) = sample.split_at(sample.find("\nT").unwrap() + 2);
     let (length, rest) = stream.split_once(' ').unwrap();
     let (line, rest) = rest.split_at(length.parse().unwrap());
-    for line in [line.replace("TRANSMIT", "transmit"), format!("{line}{}", "x".repeat(300))] {
+    for line in [line.replace("TRANSMIT", "transmit"), format!("{line:x>255}")] {
         let scratch = tempfile::tempdir().unwrap();
         let text = format!("{head}{} {line}{rest}", line.len());
         let (output, options) = (scratch.path().join("again.x_b"), Options::default());
@@ -74,7 +74,7 @@ fn numbers_that_overflow_in_a_layout_never_reach_the_output() {
     let convert = |placing: &str| {
         let text = format!(
             "AS_DUMP_FILE 1.01\nCROSSING_AREA: (0 0 0) (1 1 0)\nOBJECTS_CROSSED: 0\n\
-             BLOCKDEF DISC (0 0 0)\nCIRCLE LAYER A CENTER (0 0 0) RADIUS 9\nENDBLK\n\
+             BLOCKDEF DISC\nCIRCLE LAYER A CENTER (0 0 0) RADIUS 9\nENDBLK\n\
              BLOCK LAYER A NAME DISC @ (1 0 0) {placing}\n"
         );
         let scratch = tempfile::tempdir().unwrap();
