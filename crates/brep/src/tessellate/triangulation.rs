@@ -17,6 +17,9 @@ const RESOLUTION: f64 = (1u64 << 38) as f64;
 /// thread. A face this many times longer than wide is swept from end to end instead.
 const SLENDER: f64 = 40.0;
 
+/// While all its sites lie on one line, the triangulation sorts them anew for each further one.
+const MOST_IN_LINE: usize = 256;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Site {
     position: Point2<f64>,
@@ -30,6 +33,17 @@ impl HasPosition for Site {
     fn position(&self) -> Point2<f64> {
         self.position
     }
+}
+
+/// How many of the first sites lie on one line. Their positions are whole numbers, so this is exact.
+fn leading_in_line(sites: &[Site]) -> usize {
+    let [first, second, ..] = sites else { return sites.len() };
+    let way = |site: &Site| {
+        [site.position.x - first.position.x, site.position.y - first.position.y]
+            .map(|part| i128::from(part as i64))
+    };
+    let [x, y] = way(second);
+    sites.iter().map(way).take_while(|&[other_x, other_y]| x * other_y == y * other_x).count()
 }
 
 /// What is known of an edge of the triangulation.
@@ -124,6 +138,17 @@ impl Triangulation {
             handles[site.corner as usize] = FixedVertexHandle::from_index(distinct.len() - 1);
         }
         let count = distinct.len();
+        let in_line = leading_in_line(&distinct);
+        if in_line > MOST_IN_LINE {
+            // The first site off the line goes third. Without one, the face has no area.
+            distinct.get_mut(2..=in_line)?.rotate_right(1);
+            for handle in &mut handles {
+                *handle = FixedVertexHandle::from_index(match handle.index() {
+                    index if index == in_line => 2,
+                    index => index + usize::from((2..in_line).contains(&index)),
+                });
+            }
+        }
         if extent.max_element() > SLENDER * extent.min_element() {
             self.delaunay = Delaunay::with_capacity(count, 3 * count, 2 * count);
             distinct.into_iter().try_for_each(|site| self.delaunay.insert(site).map(drop)).ok()?;
@@ -224,5 +249,29 @@ impl Triangulation {
             a != b && b != c && c != a
         };
         inside.iter().map(of_face).filter(is_proper).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A long wedge, whose blunt end has all corners but the tip.
+    fn wedge(count: u32, tip: DVec2) -> Option<Triangulation> {
+        let corner = |uv: DVec2| {
+            let (point, normal) = (uv.extend(0.0), glam::DVec3::Z);
+            Corner { uv, point, on_surface: point, normal, source: None, idle_axis: None }
+        };
+        let end = (0..count).rev().map(|step| DVec2::new(0.0, f64::from(step) / f64::from(count)));
+        let ring = Ring { corners: end.chain([tip]).map(corner).collect(), shift: DVec2::ZERO };
+        Triangulation::new(&[ring], Vec::new(), [DVec2::ZERO, DVec2::new(100.0, 1.0)], DVec2::ONE)
+    }
+
+    #[test]
+    fn many_corners_in_line_keep_their_walls_and_alone_make_no_face() {
+        let mesh = wedge(50_000, DVec2::new(100.0, 0.5)).unwrap();
+        assert!(mesh.is_faithful && mesh.crossings.is_empty());
+        assert_eq!(mesh.inside().len(), 49_999);
+        assert!(wedge(50_000, DVec2::Y).is_none());
     }
 }
