@@ -32,6 +32,11 @@ impl<'a> BitReader<'a> {
         Error::invalid(cause).at(Place::Bit(self.position as u64))
     }
 
+    #[cold]
+    fn too_wide(&self, width: u32) -> Error {
+        self.error(format!("a field of {width} bits is too wide"))
+    }
+
     /// At least 57 coming bits, from the top down; zeros past the end.
     #[inline]
     pub fn peek(&self) -> u64 {
@@ -64,7 +69,7 @@ impl<'a> BitReader<'a> {
     #[inline]
     pub fn bits(&mut self, width: u32) -> Result<u32> {
         if width > 32 {
-            return Err(self.error(format!("a field of {width} bits is too wide")));
+            return Err(self.too_wide(width));
         }
         let value = (self.peek() >> 32 >> (32 - width)) as u32;
         self.skip(width as usize)?;

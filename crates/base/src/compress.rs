@@ -13,14 +13,21 @@ const STREAM: &str = "a compressed stream";
 
 /// Expands a zlib stream. Bytes after its end are ignored.
 pub fn inflate(stream: &[u8], job: &Job) -> Result<Vec<u8>> {
-    inflate_sized(stream, 0, job)
+    /// Few streams expand further. For a long one, so much room would cost more than it gains.
+    const LIKELY_RATIO: usize = 20;
+    const LONGEST_GUESSED: usize = 512 << 10;
+    let guess = if stream.len() <= LONGEST_GUESSED { LIKELY_RATIO * stream.len() } else { 0 };
+    let allowed = job.most_expanded(stream.len() as u64);
+    let mut out = inflate_sized(stream, allowed.min(guess as u64) as usize, job)?;
+    out.shrink_to_fit();
+    Ok(out)
 }
 
-/// As [`inflate`], and faster if it expands to the size that the file states.
+/// As [`inflate`], and faster if it expands to no more than the size that the file states.
 pub fn inflate_sized(stream: &[u8], stated_size: usize, job: &Job) -> Result<Vec<u8>> {
     /// Deflate expands no further than this.
     const GREATEST_RATIO: usize = 1032;
-    /// The inflater's fast loop wants room for a longest match and more.
+    /// zlib's fast loop wants room for a longest match and more.
     const SLACK: usize = 320;
     let mut out = Vec::new();
     let size = stated_size.min(stream.len().saturating_mul(GREATEST_RATIO));
@@ -28,9 +35,32 @@ pub fn inflate_sized(stream: &[u8], stated_size: usize, job: &Job) -> Result<Vec
         job.check_expansion(STREAM, stream.len() as u64, size as u64)?;
         reserve(&mut out, size + SLACK)?;
     }
-    inflate_into(stream, &mut out, job)?;
+    if size > 0 && inflate_at_once(stream, size, &mut out) {
+        account(stream.len() as u64, out.len() as u64, job)?;
+    } else {
+        inflate_into(stream, &mut out, job)?;
+    }
     job.charge(out.len() as u64)?;
     Ok(out)
+}
+
+/// Says whether the stream is sound and expands to at most `size`, and else leaves `out` empty.
+///
+/// On vertices, libdeflate takes less than half the time of zlib, but does not tell how far it got.
+#[cfg(feature = "libdeflate")]
+fn inflate_at_once(stream: &[u8], size: usize, out: &mut Vec<u8>) -> bool {
+    thread_local! {
+        static INFLATER: RefCell<libdeflater::Decompressor> = RefCell::default();
+    }
+    out.resize(size, 0);
+    let written = INFLATER.with_borrow_mut(|inflater| inflater.zlib_decompress(stream, out)).ok();
+    out.truncate(written.unwrap_or(0));
+    written.is_some()
+}
+
+#[cfg(not(feature = "libdeflate"))]
+fn inflate_at_once(_stream: &[u8], _size: usize, _out: &mut Vec<u8>) -> bool {
+    false
 }
 
 /// Appends what a zlib stream expands to, and returns the stream's own length.
@@ -169,6 +199,18 @@ mod tests {
             stream.extend([9; 3]);
             assert_eq!(expand(&stream, &Job::default()).unwrap(), data);
         }
+    }
+
+    #[test]
+    fn a_stated_size_is_only_a_hint() {
+        let data: Vec<u8> = (0..5000u32).map(|n| (n * n % 251) as u8).collect();
+        let mut stream = deflate(&data).unwrap();
+        assert_eq!(inflate_at_once(&stream, 5000, &mut Vec::new()), cfg!(feature = "libdeflate"));
+        for size in [1, 4999, 5000, 5001, usize::MAX] {
+            assert_eq!(inflate_sized(&stream, size, &Job::default()).unwrap(), data);
+        }
+        *stream.last_mut().unwrap() ^= 1;
+        assert!(inflate_sized(&stream, 5000, &Job::default()).is_err());
     }
 
     #[test]

@@ -53,6 +53,15 @@ pub fn widest<T>(work: impl FnOnce() -> T) -> T {
     tuned(work)
 }
 
+/// Whether any item passes a cheap test. It has no early exit, so that it is vectorised.
+#[inline]
+pub fn any<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
+    widest(
+        #[inline(always)]
+        || items.iter().fold(0, |any, item| any | u32::from(test(item))) != 0,
+    )
+}
+
 /// Asks for bytes to be fetched into the cache, without waiting for them.
 #[inline(always)]
 pub fn prefetch(bytes: &[u8]) {

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use crate::{Error, ErrorKind, Report, Result, memory};
+use crate::{Error, ErrorKind, Report, Result, lock, memory};
 
 /// Small data may compress without bound, so it is allowed as much as if it had this many bytes more.
 const HEAD_START: u64 = 2 << 20;
@@ -111,13 +111,17 @@ impl Job {
     /// See [`Progress::refers_to`].
     pub fn refers_to(&self, file: Option<&Path>) {
         self.progress.iter().for_each(|progress| progress.refers_to(file));
-        let mut files = self.referenced_files.lock().unwrap_or_else(PoisonError::into_inner);
-        files.extend(file.map(PathBuf::from));
+        lock(&self.referenced_files).extend(file.map(PathBuf::from));
     }
 
     /// The files that the job was [said](Self::refers_to) to read besides its input.
     pub fn referenced_files(&self) -> BTreeSet<PathBuf> {
-        self.referenced_files.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.referenced_files).clone()
+    }
+
+    /// Whether a file is among the [referenced](Self::referenced_files) ones.
+    pub fn has_referred_to(&self, file: &Path) -> bool {
+        lock(&self.referenced_files).contains(file)
     }
 
     /// Passes over a damaged item if the job keeps going, and reports it as lost.

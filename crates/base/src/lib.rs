@@ -10,6 +10,7 @@
 //! | the instructions of newer processors | [`cpu`] |
 
 mod bits;
+mod blocks;
 mod buffer;
 pub mod compress;
 pub mod cpu;
@@ -25,6 +26,7 @@ mod report;
 mod resolve;
 mod sets;
 pub mod text;
+mod threads;
 mod unfinished;
 mod writer;
 mod xml;
@@ -44,6 +46,10 @@ pub use output::{Output, OutputFile};
 pub use report::{Diagnostic, Report, Severity};
 pub use resolve::{Resolver, Unresolved};
 pub use sets::DisjointSets;
+#[doc(hidden)]
+pub use threads::{STACK_SIZE, lock};
 pub use unfinished::discard_unfinished_outputs;
+#[doc(hidden)]
+pub use unfinished::end_by_signal;
 pub use writer::ByteWriter;
 pub use xml::escape_xml;

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use crate::blocks::BlockWriter;
 use crate::unfinished::unfinished;
 use crate::{Error, ErrorKind, Result};
-
-const BUFFER_SIZE: usize = 128 << 10;
 
 /// A main file and its companions, such as an OBJ with its MTL and textures.
 ///
@@ -138,7 +137,7 @@ impl Output {
         }
         let (file, temporary) = create(&target).map_err(|error| cannot_write(error, &target))?;
         self.pending.push(Pending { temporary, target: target.clone() });
-        let mut file = OutputFile { writer: BufWriter::with_capacity(BUFFER_SIZE, file), target };
+        let mut file = OutputFile { writer: BlockWriter::new(file), target };
         let value = fill(&mut file)?;
         file.flush()?;
         Ok(value)
@@ -221,7 +220,7 @@ fn cannot_write(error: io::Error, target: &Path) -> Error {
 /// One file being written: buffered, and with errors that name it.
 #[derive(Debug)]
 pub struct OutputFile {
-    writer: BufWriter<File>,
+    writer: BlockWriter<File>,
     target: PathBuf,
 }
 

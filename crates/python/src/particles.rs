@@ -10,12 +10,13 @@ use facetry::mmpld::{self, Version};
 use facetry::scene::{Column, Particles};
 use facetry::trajectory::{Cell, Frame, Trajectory};
 use facetry::{Document, Error, ErrorKind, Format, Output, Report, Result};
+use facetry_base::lock;
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, Packed};
 use crate::errors::{OrRaise, as_usage, json};
 use crate::source::{Source, Written};
-use crate::work::{Call, locked};
+use crate::work::Call;
 
 /// A list of particles, with columns on their way in or out.
 #[derive(FromPyObject, IntoPyObject)]
@@ -160,7 +161,7 @@ struct Writing {
 impl FrameWriter {
     fn take(&self, py: Python<'_>) -> PyResult<Writing> {
         let cause = "the writer is closed, has failed, or is in use by another thread";
-        let writing = locked(&self.idle).take();
+        let writing = lock(&self.idle).take();
         writing.ok_or_else(|| Error::usage(cause).in_file(&self.path)).or_raise(py)
     }
 }
@@ -195,7 +196,7 @@ impl FrameWriter {
             appended.map_err(|error| error.in_file(path))?;
             Ok(Writing { count: writing.count + 1, ..writing })
         })?;
-        *locked(&self.idle) = Some(writing);
+        *lock(&self.idle) = Some(writing);
         Ok(())
     }
 
@@ -214,6 +215,6 @@ impl FrameWriter {
     }
 
     fn discard(&self) {
-        let _writing = locked(&self.idle).take();
+        let _writing = lock(&self.idle).take();
     }
 }

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use facetry::{Document, Input, Options, Outcome, Result};
-use facetry_base::Bytes;
+use facetry_base::{Bytes, lock};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::json;
 use crate::model::Model;
-use crate::work::{Call, locked};
+use crate::work::Call;
 
 /// The files written, and the report as JSON.
 pub(crate) type Written = (Vec<PathBuf>, String);
@@ -47,7 +47,7 @@ impl Source {
         words: Vec<OsString>,
         work: impl FnOnce(&Document, &Options) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let idle = locked(&self.idle).take_if(|opened| opened.words == words);
+        let idle = lock(&self.idle).take_if(|opened| opened.words == words);
         let (call, document) = match idle {
             Some(Opened { call, document, .. }) => (call, Some(document)),
             None => (Call::new(py, &words)?, None),
@@ -58,7 +58,7 @@ impl Source {
             Ok((work(&document, &call.options)?, document))
         })?;
         // The one before is dropped after the lock is released.
-        let _before = locked(&self.idle).replace(Opened { words, call, document });
+        let _before = lock(&self.idle).replace(Opened { words, call, document });
         Ok(value)
     }
 }

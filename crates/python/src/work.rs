@@ -5,10 +5,11 @@ use std::ffi::OsString;
 use std::num::NonZeroU16;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use facetry::{Error, ErrorKind, Job, Options, Progress, Result};
+use facetry_base::{STACK_SIZE, lock};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -18,8 +19,6 @@ use crate::errors::{OrRaise, panicked};
 const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
 /// How long interrupted work gets to clean up, before it is left to do so unwatched.
 const GRACE: Duration = Duration::from_secs(1);
-/// As much as the main thread of the command has.
-const STACK_SIZE: usize = 8 << 20;
 
 /// The options of a call, and the means to cancel it.
 #[derive(Clone)]
@@ -74,7 +73,7 @@ impl Call {
         // A caller that was interrupted no longer listens.
         pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&call)))));
         let receiver = Mutex::new(receiver);
-        let wait = |time| py.detach(|| locked(&receiver).recv_timeout(time).ok());
+        let wait = |time| py.detach(|| lock(&receiver).recv_timeout(time).ok());
         loop {
             match wait(SIGNAL_PERIOD) {
                 Some(Ok(result)) => return result.or_raise(py),
@@ -85,7 +84,7 @@ impl Call {
                 self.cancelled.0.store(true, Ordering::Relaxed);
                 if wait(GRACE).is_none() {
                     // Later calls must not queue behind work that may be stuck, as on a pipe.
-                    locked(&POOLS).retain(|known| !Arc::ptr_eq(&known.pool, &pool));
+                    lock(&POOLS).retain(|known| !Arc::ptr_eq(&known.pool, &pool));
                 }
                 return Err(interruption);
             }
@@ -96,10 +95,6 @@ impl Call {
 fn message_of(panic: &(dyn Any + Send)) -> &str {
     let owned = panic.downcast_ref::<String>().map(String::as_str);
     owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no reason was given")
-}
-
-pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 struct KnownPool {
@@ -113,7 +108,7 @@ static POOLS: Mutex<Vec<KnownPool>> = Mutex::new(Vec::new());
 
 /// A pool of this process. Those inherited through a fork have no threads, and are never touched.
 fn pool(_: Python<'_>, threads: Option<NonZeroU16>) -> Result<Arc<ThreadPool>> {
-    let (process, mut pools) = (std::process::id(), locked(&POOLS));
+    let (process, mut pools) = (std::process::id(), lock(&POOLS));
     pools.extract_if(.., |known| known.process != process).for_each(std::mem::forget);
     if let Some(known) = pools.iter().find(|known| known.threads == threads) {
         return Ok(known.pool.clone());

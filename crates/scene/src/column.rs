@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use bytes::Bytes;
 use facetry_base::{ByteOrder, Result, Scalar, invalid};
-use glam::{BVec3, BVec4A, DVec3, Vec4};
+use glam::{BVec4A, Vec4};
 use serde::{Serialize, Serializer};
+
+use crate::ranges::point_ranges;
 
 /// A type of number that a [`Column`] can hold.
 pub trait Number: bytemuck::Pod + Send {
@@ -195,9 +197,12 @@ impl Column {
     ///
     /// Without rows, they are infinity and minus infinity.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
+        if let Some(ranges) = self.packed_ranges::<f32>().or_else(|| self.packed_ranges::<f64>()) {
+            return ranges.into();
+        }
         let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.width];
         let rows = if self.stride == 0 { self.len.min(1) } else { self.len };
-        let done = self.float_ranges(&mut ranges).max(self.double_ranges(&mut ranges));
+        let done = self.float_ranges(&mut ranges);
         for row in done..rows {
             for (component, range) in ranges.iter_mut().enumerate() {
                 let value = self.get(row, component);
@@ -212,19 +217,17 @@ impl Column {
         ranges
     }
 
-    /// Does positions of doubles without a branch. Gives the rows done.
-    fn double_ranges(&self, ranges: &mut [[f64; 2]]) -> usize {
-        if self.number != NumberType::F64 || self.width != 3 || self.stride == 0 {
-            return 0;
+    /// Those of positions that lie without gaps, if none is NaN.
+    fn packed_ranges<T>(&self) -> Option<[[f64; 2]; 3]>
+    where
+        T: Number + PartialOrd + From<f32> + Into<f64>,
+    {
+        let is_packed = (self.number, self.width, self.stride) == (T::TYPE, 3, size_of::<[T; 3]>());
+        if !is_packed || cfg!(target_endian = "big") {
+            return None;
         }
-        let (mut min, mut max, mut nan) = (DVec3::INFINITY, DVec3::NEG_INFINITY, BVec3::FALSE);
-        for window in self.bytes.windows(24).step_by(self.stride).take(self.len) {
-            let row = DVec3::from_array(<[f64; 3]>::decode(window, ByteOrder::Little));
-            (min, max, nan) = (min.min(row), max.max(row), nan | row.is_nan_mask());
-        }
-        let [min, max] = [min, max].map(|end| DVec3::select(nan, DVec3::NAN, end));
-        ranges.iter_mut().enumerate().for_each(|(axis, range)| *range = [min[axis], max[axis]]);
-        self.len
+        let (ranges, has_nan) = point_ranges::<T>(&self.bytes[..self.len * self.stride]);
+        (!has_nan).then(|| ranges.map(|range| range.map(T::into)))
     }
 
     /// Does a row in one vector step, wherever 16 bytes can be loaded. Gives the rows done.

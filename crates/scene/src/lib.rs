@@ -29,6 +29,7 @@ mod measure;
 mod mesh;
 mod node;
 mod particles;
+mod ranges;
 mod scene;
 mod sketch;
 mod spheres;

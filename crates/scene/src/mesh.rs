@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use facetry_base::{Result, invalid};
+use facetry_base::{Result, cpu, invalid};
 use glam::Vec3;
 
+use crate::ranges::point_ranges;
 use crate::{Bounds, Color, Particles};
 
 /// What the indices of a [`Mesh`] describe.
@@ -101,12 +102,16 @@ impl Mesh {
 
     /// The box of all vertices, with the origin added.
     pub fn bounds(&self) -> Bounds {
-        let (mut min, mut max) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
-        for &position in &self.positions {
-            (min, max) = (min.min(position.into()), max.max(position.into()));
-        }
-        let placed = |end: Vec3| (end.as_dvec3() + glam::DVec3::from(self.origin)).into();
-        Bounds { min: placed(min), max: placed(max) }
+        let placed = |end: [f32; 3]| [0, 1, 2].map(|axis| self.origin[axis] + f64::from(end[axis]));
+        let [min, max] = self.offset_range().map(placed);
+        Bounds { min, max }
+    }
+
+    /// The least and the greatest of `positions` on each axis.
+    #[doc(hidden)]
+    pub fn offset_range(&self) -> [[f32; 3]; 2] {
+        let (ranges, _) = point_ranges::<f32>(bytemuck::cast_slice(&self.positions));
+        [0, 1].map(|end| ranges.map(|range| range[end]))
     }
 
     /// Bytes that its arrays hold.
@@ -134,14 +139,12 @@ impl Mesh {
                 return Err(invalid!("the mesh has {length} {what} where {wanted} are needed"));
             }
         }
-        // No early exits, so that the loops are vectorised.
         let limit = u32::try_from(vertices).unwrap_or(u32::MAX);
-        if self.indices.iter().fold(0, |any, &index| any | u32::from(index >= limit)) != 0 {
+        if cpu::any(&self.indices, |&index| index >= limit) {
             let index = self.indices.iter().max().unwrap_or(&0);
             return Err(invalid!("index {index} is out of range: there are {vertices} vertices"));
         }
-        let numbers = self.positions.as_flattened().iter();
-        let any_infinite = numbers.fold(0, |any, x| any | u32::from(!x.is_finite())) != 0;
+        let any_infinite = cpu::any(self.positions.as_flattened(), |x| !x.is_finite());
         if any_infinite || !self.origin.iter().all(|x| x.is_finite()) {
             return Err(invalid!("a coordinate is not a finite number"));
         }
@@ -197,7 +200,7 @@ impl Mesh {
     /// Gives every normal length 1. One without a direction gets that of the triangles around it.
     pub fn normalize_normals(&mut self) {
         let is_unit = |&[x, y, z]: &[f32; 3]| (x * x + y * y + z * z - 1.0).abs() <= 1e-4;
-        if self.normals.iter().fold(0, |any, normal| any | u32::from(!is_unit(normal))) == 0 {
+        if !cpu::any(&self.normals, |normal| !is_unit(normal)) {
             return;
         }
         let mut directionless = false;

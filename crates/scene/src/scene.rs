@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use facetry_base::{Job, Result, ResultExt, invalid};
 use facetry_brep::Body;
+use rayon::prelude::*;
 
 use crate::{Annotation, Material, Mesh, Node, Texture, Unit, UpAxis, View};
 
@@ -140,9 +141,8 @@ impl Scene {
                 figure.mesh.check().within(|| format!("annotation {:?}", annotation.name))?;
             }
         }
-        for (index, mesh) in self.meshes.iter().enumerate() {
-            mesh.check().within(|| format!("mesh {index}"))?;
-        }
-        Ok(())
+        let fault =
+            |(index, mesh): (usize, &Mesh)| mesh.check().within(|| format!("mesh {index}")).err();
+        self.meshes.par_iter().enumerate().find_map_first(fault).map_or(Ok(()), Err)
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct Arguments {
 }
 
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 pub(super) enum Command {
     /// Convert a file, or many, to another format
     #[command(override_usage = "\

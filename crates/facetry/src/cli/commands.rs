@@ -10,8 +10,9 @@ use serde_json::json;
 use super::arguments::{Arguments, Command};
 use super::batch::{self, BatchFlags, Invocation, Verb};
 use super::flags::Reading;
+use super::interrupt::clean_up_when_interrupted;
 use super::terminal::Terminal;
-use super::{DONE, clean_up_when_interrupted, tree, validate};
+use super::{DONE, tree, validate};
 use crate::{Document, Error, Format, Options, Outcome, Result, open};
 
 pub(super) fn run(command: Command, invocation: Invocation<'_>) -> Result<u8> {

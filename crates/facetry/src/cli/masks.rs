@@ -6,8 +6,8 @@ use clap::Args;
 use facetry_mem::Rotation;
 use serde_json::json;
 
-use super::clean_up_when_interrupted;
 use super::flags::one_of;
+use super::interrupt::clean_up_when_interrupted;
 use super::terminal::Terminal;
 use crate::{Error, Format, Length, Options, Result, open};
 

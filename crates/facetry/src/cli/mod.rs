@@ -7,6 +7,7 @@ mod commands;
 pub mod embedding;
 mod failure;
 mod flags;
+mod interrupt;
 mod masks;
 mod progress;
 mod terminal;
@@ -70,11 +71,4 @@ fn use_threads(count: Option<std::num::NonZeroU16>) {
     let count = count.map_or(0, |count| count.get().into());
     // A front end may have set up the pool already, and then that one serves.
     let _ = rayon::ThreadPoolBuilder::new().num_threads(count).use_current_thread().build_global();
-}
-
-/// Makes Ctrl-C remove unfinished outputs before it ends the program.
-fn clean_up_when_interrupted() {
-    let exit = || std::process::exit(INTERRUPTED.into());
-    // A front end may have its own handler, and then that one stays.
-    let _ = ctrlc::set_handler(move || facetry_base::discard_unfinished_outputs(exit));
 }

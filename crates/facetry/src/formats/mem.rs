@@ -105,7 +105,7 @@ fn options(task: &Task<'_>) -> mem::Options {
 /// The process that the user gave, or the default one.
 pub(super) fn process(task: &mut Task<'_>) -> Result<Process> {
     let Some(path) = &task.options.masks.process else { return Process::summit_v() };
-    let is_new = !task.job.referenced_files().contains(path);
+    let is_new = !task.job.has_referred_to(path);
     task.job.refers_to(Some(path));
     let (input, mut report) = (Input::open(path)?, crate::Report::new());
     let process = Process::read(input.bytes(), &mut report).map_err(|error| input.blame(error))?;

@@ -41,6 +41,8 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() && !facetry_base::allocation_may_fail() {
         end(size);
     }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    super::heap::notice(block, size);
     block
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use facetry_base::{Bytes, Job, Result};
+use facetry_base::{Bytes, Job, Result, cpu};
 use facetry_scene::{Mesh, MeshId, Primitive, Scene, srgb_to_linear};
 
 use super::json::{Items, Json};
@@ -73,7 +73,7 @@ impl<'a> Buffer<'a> {
             ("COLOR_0", Section::Colors, "VEC4", mesh.colors.len()),
         ] {
             if count > 0 {
-                let range = (name == "POSITION").then(|| range(&mesh.positions));
+                let range = (name == "POSITION").then(|| mesh.offset_range());
                 json.key(name).integer(self.accessor(section, kind, gl::FLOAT, count, range));
             }
         }
@@ -272,33 +272,17 @@ fn write_converted<T: Copy, const SIZE: usize>(
     for batch in values.chunks(BATCH) {
         let size = batch.len() * SIZE;
         scratch.resize(scratch.len().max(size), 0);
-        for (bytes, &value) in scratch.as_chunks_mut().0.iter_mut().zip(batch) {
-            *bytes = convert(value);
-        }
+        let pairs = scratch.as_chunks_mut().0.iter_mut().zip(batch);
+        cpu::widest(
+            #[inline(always)]
+            || pairs.for_each(|(bytes, &value)| *bytes = convert(value)),
+        );
         out.write_all(&scratch[..size])?;
     }
     Ok(())
 }
 
 fn are_unit(normals: &[[f32; 3]]) -> bool {
-    // No early exit, so that the loop is vectorised.
-    normals.iter().fold(true, |all, [x, y, z]| all & ((x * x + y * y + z * z - 1.0).abs() < 1e-3))
-}
-
-/// The least and the greatest coordinates, taken four vertices at a time to fill vector lanes.
-fn range(positions: &[[f32; 3]]) -> [[f32; 3]; 2] {
-    let (mut min, mut max) = ([f32::INFINITY; 12], [f32::NEG_INFINITY; 12]);
-    let mut include = |values: &[f32]| {
-        for ((min, max), &value) in min.iter_mut().zip(&mut max).zip(values) {
-            *min = if *min < value { *min } else { value };
-            *max = if *max > value { *max } else { value };
-        }
-    };
-    let (blocks, rest) = positions.as_flattened().as_chunks::<12>();
-    blocks.iter().for_each(|block| include(block));
-    include(rest);
-    let merge = |lanes: [f32; 12], pick: fn(f32, f32) -> f32| {
-        [0, 1, 2].map(|axis| [3, 6, 9].iter().fold(lanes[axis], |x, at| pick(x, lanes[axis + at])))
-    };
-    [merge(min, f32::min), merge(max, f32::max)]
+    let is_unit = |[x, y, z]: &[f32; 3]| (x * x + y * y + z * z - 1.0).abs() < 1e-3;
+    !cpu::any(normals, |normal| !is_unit(normal))
 }

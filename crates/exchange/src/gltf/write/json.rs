@@ -10,6 +10,7 @@ pub(super) trait Json: Print {
     fn string(&mut self, text: &str) -> &mut Self;
 
     /// Starts a member whose name needs no escapes.
+    #[inline]
     fn key(&mut self, key: &str) -> &mut Self {
         self.comma().text("\"").text(key).text("\":")
     }
@@ -67,6 +68,10 @@ impl Json for Vec<u8> {
     }
 
     fn string(&mut self, text: &str) -> &mut Self {
+        let needs_escape = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\');
+        if !text.bytes().fold(false, |any, byte| any | needs_escape(byte)) {
+            return self.text("\"").text(text).text("\"");
+        }
         // Neither text nor a vector can fail.
         let _ = serde_json::to_writer(&mut *self, text);
         self

@@ -225,9 +225,14 @@ fn describe_properties(properties: &[Property], json: &mut Vec<u8>) {
         return;
     }
     let mut order: Vec<usize> = (0..properties.len()).collect();
-    order.sort_by_key(|&index| &properties[index].name);
-    let mut groups: Vec<_> =
-        order.chunk_by(|&a, &b| properties[a].name == properties[b].name).collect();
+    let is_same = |&a: &usize, &b: &usize| properties[a].name == properties[b].name;
+    // A few names are compared faster than sorted.
+    let are_distinct =
+        order.len() <= 24 && order.iter().all(|a| !order[..*a].iter().any(|b| is_same(a, b)));
+    if !are_distinct {
+        order.sort_by_key(|&index| &properties[index].name);
+    }
+    let mut groups: Vec<_> = order.chunk_by(is_same).collect();
     groups.sort_unstable_by_key(|group| group[0]);
 
     json.key("extras").text("{");

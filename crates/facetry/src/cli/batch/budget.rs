@@ -2,7 +2,7 @@
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::lock;
+use facetry_base::lock;
 
 /// Where the system does not say how much it has.
 const ASSUMED: u64 = 8 << 30;

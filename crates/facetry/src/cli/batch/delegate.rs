@@ -6,7 +6,8 @@ use std::collections::HashMap;
 use std::io::{self, BufRead};
 use std::sync::{Arc, Mutex, mpsc};
 
-use super::lock;
+use facetry_base::lock;
+
 use super::order::{Order, Reply, write_line};
 use crate::{Error, ErrorKind, Result};
 

@@ -3,8 +3,9 @@
 use std::io;
 use std::sync::{Arc, Mutex};
 
+use facetry_base::lock;
+
 use super::crew::Crew;
-use super::lock;
 use super::out_dir::OutDir;
 use crate::cli::INTERRUPTED;
 

@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, SeekFrom, Write};
 use std::sync::Mutex;
 
-use super::lock;
+use facetry_base::lock;
+
 use super::order::write_line;
 use super::record::Record;
 

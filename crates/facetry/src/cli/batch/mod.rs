@@ -28,9 +28,10 @@ pub(super) mod worker;
 use std::ffi::OsString;
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use clap::ArgMatches;
+use facetry_base::lock;
 use facetry_jt::Structure;
 
 use self::crew::Crew;
@@ -193,8 +194,4 @@ fn name_outputs(found: &mut Found, out_dir: &OutDir, target: Format, options: &O
         is_product: &|name| out_dir.journal.find(running::key_of(name)).is_some(),
     };
     out_dir.inputs.get_or_init(|| naming.assign(found));
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

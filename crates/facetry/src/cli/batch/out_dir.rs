@@ -6,8 +6,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, RwLock};
 
+use facetry_base::lock;
+
 use super::journal::Journal;
-use super::lock;
 use super::names::{Key, key};
 use super::order::Reply;
 use crate::{Error, Input, Output, Result};

@@ -6,8 +6,9 @@ use std::io::{self, BufRead, BufReader};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
+use facetry_base::lock;
+
 use super::budget::Budget;
-use super::lock;
 use super::order::{Order, Reply, write_line};
 use crate::cli::failure::Failure;
 use crate::{Error, ErrorKind, Result};

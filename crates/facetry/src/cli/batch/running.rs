@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
+use facetry_base::lock;
 use serde_json::json;
 
 use super::crew::Crew;
@@ -17,7 +18,7 @@ use super::record::{FORMAT_VERSION, Record, Status, resume_token};
 use super::report_file::ReportFile;
 use super::stamp::{Fingerprint, Stamp};
 use super::walk::Item;
-use super::{Verb, flags, lock};
+use super::{Verb, flags};
 use crate::cli::failure::Failure;
 use crate::cli::validate;
 use crate::{Error, ErrorKind, Result};

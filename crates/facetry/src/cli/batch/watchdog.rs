@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use facetry_base::memory_in_use;
+use facetry_base::{lock, memory_in_use};
 use indicatif::HumanBytes;
 
-use super::lock;
 use super::order::{Order, Reply, write_line};
 use crate::cli::failure::Failure;
 use crate::{Error, ErrorKind};

@@ -7,19 +7,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, mpsc};
 use std::time::Instant;
 
-use facetry_base::memory_in_use;
+use facetry_base::{STACK_SIZE, lock, memory_in_use};
 use serde_json::json;
 
-use super::lock;
 use super::order::{Name, Order, Reply, Work, write_line};
 use super::stamp::Stamp;
 use super::watchdog::Watchdog;
 use crate::cli::failure::Failure;
 use crate::cli::{embedding, tree};
 use crate::{Error, ErrorKind, Options, Progress, Report, Result, open};
-
-/// That of a main thread, on which a single conversion runs.
-const STACK_SIZE: usize = 8 << 20;
 
 /// Where the system does not tell, the readers' estimates stand in.
 static MEASURES_MEMORY: LazyLock<bool> = LazyLock::new(|| memory_in_use().is_some());
