@@ -235,7 +235,17 @@ impl Records<'_> {
     /// Puts rows of `N` bytes as they are, and says that they were kept.
     fn copy<const N: usize>(&mut self, column: &Column) -> bool {
         let (bytes, stride) = (&column.bytes()[..], column.stride());
-        self.put::<N>(|row| bytes[row * stride..].first_chunk().copied().unwrap_or([0; N]));
+        match self.encoder.rows {
+            Some(rows) if stride == N && self.stride == N => {
+                let (values, rows) = (bytes.as_chunks::<N>().0, &rows[self.part.clone()]);
+                for (record, &row) in self.data.as_chunks_mut().0.iter_mut().zip(rows) {
+                    *record = values[row as usize];
+                }
+            }
+            _ => {
+                self.put::<N>(|row| bytes[row * stride..].first_chunk().copied().unwrap_or([0; N]))
+            }
+        }
         true
     }
 

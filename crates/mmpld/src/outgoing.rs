@@ -21,11 +21,16 @@ impl Extent {
 
     fn add(&mut self, list: &List) -> Result<()> {
         let particles = list.particles()?;
-        self.positions.merge(&particles.bounds());
+        let positions = particles.bounds();
         let radii = particles.radii.map(|radii| radii.ranges()[0][1] as f32);
         let largest = radii.filter(|radius| radius.is_finite());
-        self.largest_radius = self.largest_radius.max(largest.unwrap_or(0.0));
+        self.merge(&Self { positions, largest_radius: largest.unwrap_or(0.0) });
         Ok(())
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.positions.merge(&other.positions);
+        self.largest_radius = self.largest_radius.max(other.largest_radius);
     }
 }
 
@@ -59,6 +64,7 @@ impl Outgoing<'_> {
             let mut own = Extent::NONE;
             self.pieces(&mut Report::new(), |piece| own.add(piece))?;
             self.list.bounding_box = Some(boxes::around(&own.positions));
+            extent.take().into_iter().for_each(|extent| extent.merge(&own));
         }
         self.list.write(version, out, |out| {
             self.pieces(report, |piece| {

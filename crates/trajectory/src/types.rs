@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use facetry_base::{Error, Result};
+use facetry_base::{Error, Result, cpu};
 use facetry_scene::{Column, NumberType, Particles};
 
 use crate::Frame;
@@ -91,33 +91,43 @@ pub(crate) fn types_of(list: &Particles, index: usize) -> Column {
 }
 
 /// The places of each byte's set bits.
-static SET_BITS: [[u32; 8]; 256] = {
+static SET_BITS: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut cell = 0;
     while cell < 256 * 8 {
         let (byte, bit): (usize, _) = (cell / 8, cell % 8);
-        table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u8;
         cell += 1;
     }
     table
 };
 
 fn rows_of(wanted: u8, numbers: &[u8]) -> Vec<u32> {
-    let mut rows = vec![0; memchr::memchr_iter(wanted, numbers).count() + 8];
-    let (eights, rest) = numbers.as_chunks::<8>();
-    let mut last = [!wanted; 8];
-    last[..rest.len()].copy_from_slice(rest);
-    let mut count = 0;
-    for index in 0..eights.len() + 1 {
-        let (eight, first) = (eights.get(index).unwrap_or(&last), 8 * index as u32);
-        let matches = u64::from_le_bytes(eight.map(|number| u8::from(number == wanted)));
-        // The products gather one bit of each byte, and their sum, in the top byte.
-        let [bits, found] = [0x0102_0408_1020_4080, 0x0101_0101_0101_0101]
-            .map(|factor: u64| (matches.wrapping_mul(factor) >> 56) as usize);
-        rows[count..count + 8].copy_from_slice(&SET_BITS[bits].map(|bit| first + bit));
-        count += found;
-    }
-    rows.truncate(count);
+    let mut rows = Vec::with_capacity(memchr::memchr_iter(wanted, numbers).count());
+    let (mut matches, mut found) = ([0u8; 1024], [0u32; 1024 + 8]);
+    cpu::widest(
+        #[inline(always)]
+        || {
+            for (part, start) in numbers.chunks(matches.len()).zip((0u32..).step_by(matches.len()))
+            {
+                matches[part.len()..].fill(0);
+                matches
+                    .iter_mut()
+                    .zip(part)
+                    .for_each(|(is, &number)| *is = u8::from(number == wanted));
+                let mut count = 0;
+                for (at, &eight) in matches.as_chunks().0.iter().enumerate() {
+                    // The product gathers one bit of each byte in its top byte.
+                    let bits = u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+                    let places =
+                        SET_BITS[bits as usize].map(|bit| (start + 8 * at as u32) | u32::from(bit));
+                    found[count % 1024..][..8].copy_from_slice(&places);
+                    count += bits.count_ones() as usize;
+                }
+                rows.extend_from_slice(&found[..count]);
+            }
+        },
+    );
     rows
 }
 

@@ -1,9 +1,9 @@
 //! Making particles of the columns of a table.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use facetry_base::{Report, Result, invalid};
+use facetry_base::{Report, Result, invalid, lock};
 use facetry_scene::{Column, NumberType, Particles};
 
 use super::{Group, Role};
@@ -24,7 +24,7 @@ pub(crate) struct TypeNumbers(Mutex<HashMap<String, u32>>);
 
 impl TypeNumbers {
     fn of(&self, names: &[String]) -> Vec<u32> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = lock(&self.0);
         let number = |name: &String| {
             let next = known.len() as u32 + 1;
             *known.entry(name.clone()).or_insert(next)
@@ -131,8 +131,11 @@ fn whole_numbers(words: &[String]) -> Option<Vec<u32>> {
 fn looked_up(column: &Column, numbers: &[u32]) -> Column {
     match numbers {
         [only] => Column::uniform(&[*only], column.len()),
-        _ if numbers.iter().all(|&number| number < 256) => {
-            Column::from_vec(places(column).map(|place| numbers[place] as u8).collect(), 1)
+        _ if column.number_type() == NumberType::U8 && numbers.iter().all(|&it| it < 256) => {
+            let table: [u8; 256] =
+                std::array::from_fn(|at| numbers.get(at).map_or(0, |&it| it as u8));
+            let places = column.bytes()[..column.len()].iter();
+            Column::from_vec(places.map(|&place| table[usize::from(place)]).collect(), 1)
         }
         _ => Column::from_vec(places(column).map(|place| numbers[place]).collect(), 1),
     }

@@ -1,7 +1,7 @@
 //! Numbers as text.
 
 /// Powers of ten that a double holds exactly.
-const POWERS: [f64; 23] = [
+pub(super) const POWERS: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
@@ -48,13 +48,14 @@ impl Decimal {
     /// Whether the nearest float gives back every digit but trailing zeros.
     #[inline(always)]
     pub(super) fn fits_single(&self) -> bool {
-        let error = (f64::from(self.value as f32) - self.value).abs();
         let scale = POWERS.get(self.exponent.wrapping_neg() as usize);
-        scale.is_some_and(|scale| error * scale < 0.5) || self.fits_single_slowly(error)
+        scale.is_some_and(|&scale| rounds_to(self.value.abs() as f32, self.digits as f64, scale))
+            || self.fits_single_slowly()
     }
 
     #[inline(never)]
-    fn fits_single_slowly(self, error: f64) -> bool {
+    fn fits_single_slowly(self) -> bool {
+        let error = (f64::from(self.value as f32) - self.value).abs();
         let (mut digits, mut exponent) = (self.digits, self.exponent);
         while digits != 0 && digits % 10 == 0 {
             (digits, exponent) = (digits / 10, exponent + 1);
@@ -63,9 +64,15 @@ impl Decimal {
     }
 }
 
+/// Whether a float can be written as `digits` over `divisor`. A tie may have gone either way.
+#[inline(always)]
+pub(super) fn rounds_to(float: f32, digits: f64, divisor: f64) -> bool {
+    (f64::from(float) * divisor - digits).abs() <= 0.5
+}
+
 /// Eight bytes from `at`, with zeros past the end.
 #[inline(always)]
-pub(super) fn eight_bytes(bytes: &[u8], at: usize) -> u64 {
+fn eight_bytes(bytes: &[u8], at: usize) -> u64 {
     #[cold]
     fn padded(bytes: &[u8], at: usize) -> u64 {
         bytes.iter().skip(at).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
@@ -204,6 +211,8 @@ mod tests {
     fn knows_which_numbers_a_float_gives_back() {
         let fits = |text| parse_field(text).unwrap().fits_single();
         assert!(["0.1", "123456", "12.3456000000", "1.5e30", "1e-30", "nan"].into_iter().all(fits));
+        // The float 47.001953125, cut at its last digit.
+        assert!(["47.00195312", "-47.00195313"].into_iter().all(fits) && !fits("47.00195311"));
         assert!(!["12.34567891", "16777217", "1e39", "1e-50"].into_iter().any(fits));
     }
 

@@ -5,8 +5,6 @@ use std::ops::Range;
 
 use facetry_base::text::decode_name;
 
-use super::number::eight_bytes;
-
 /// How the fields of a row are parted: by one byte, or by blanks.
 pub(super) type Separator = Option<u8>;
 
@@ -84,21 +82,19 @@ impl Dictionary {
     /// The place of the word at `span`, which has no quotes and no blanks around it.
     #[inline(always)]
     pub(super) fn look_up(&mut self, bytes: &[u8], span: Range<usize>) -> u32 {
-        let length = span.len().min(8) as u64;
-        let key = eight_bytes(bytes, span.start) & !u64::MAX.unbounded_shl(8 * length as u32);
-        // The last byte has the length, and no key of a longer word is ever stored.
-        let key = (key << 8 >> 8) | length << 56;
+        let eight = bytes.get(span.start..span.start + 8).and_then(<[u8]>::first_chunk);
+        let key = match (span.end.wrapping_sub(span.start), eight) {
+            (length @ ..8, Some(&eight)) => u64::from_le_bytes(eight) & !(!0 << (8 * length)),
+            _ => return self.place_of_bytes(&bytes[span]),
+        };
         let slot = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize;
-        if self.recent[slot].0 == key {
-            return self.recent[slot].1;
+        if self.recent[slot].0 != key {
+            self.recent[slot] = (key, self.place_of_bytes(&bytes[span]));
         }
-        let place = self.place_of_bytes(&bytes[span]);
-        if length < 8 {
-            self.recent[slot] = (key, place);
-        }
-        place
+        self.recent[slot].1
     }
 
+    #[cold]
     #[inline(never)]
     fn place_of_bytes(&mut self, word: &[u8]) -> u32 {
         let word = decode_name(word);

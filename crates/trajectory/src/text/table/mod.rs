@@ -10,10 +10,6 @@ mod block;
 mod careful;
 #[cfg(target_arch = "x86_64")]
 mod fast;
-#[cfg(target_arch = "x86_64")]
-mod fast_fields;
-#[cfg(target_arch = "x86_64")]
-mod fast_numbers;
 mod marks;
 
 use std::ops::Range;
@@ -35,8 +31,8 @@ type Scratch = ();
 
 /// The first block is small, since it usually settles the types.
 const FIRST_BLOCK: usize = 1 << 10;
-const BLOCK: usize = 64 << 10;
-const BLOCKS_A_THREAD: usize = 8;
+const BLOCK: usize = 128 << 10;
+const BLOCKS_A_THREAD: usize = 4;
 /// After this many readings, every column gets the widest type.
 const MOST_READINGS: usize = 8;
 

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use facetry_base::cpu;
 
-use super::fast_numbers::WIDTH;
+use super::WIDTH;
 
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Counts {

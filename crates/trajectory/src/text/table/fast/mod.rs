@@ -3,14 +3,41 @@
 //! As in simdjson (Langdale and Lemire), one pass finds where all fields start and end. Each column
 //! is then read in a loop of its own, where no number waits for the one before it.
 
+mod fields;
+mod in_lanes;
+mod in_words;
+mod numbers;
+
 use std::ops::Range;
 
 use facetry_base::cpu;
 
+use self::fields::find_fields;
+use self::numbers::{BATCH, Batch};
 use super::block::{Block, Kind, Plan, dictionary_of};
-use super::fast_fields::find_fields;
-use super::fast_numbers::{BATCH, Batch, Span, WIDTH, range};
 use crate::fields::Group;
+use crate::text::words::{Dictionary, Separator};
+
+/// The most characters of a field that are read in one step.
+const WIDTH: usize = 16;
+
+/// Where a field starts and ends.
+type Span = [u32; 2];
+
+fn range([start, end]: Span) -> Range<usize> {
+    start as usize..end as usize
+}
+
+/// Rows whose fields have been found.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    /// Their block, with [`WIDTH`] bytes before it.
+    text: &'a [u8],
+    /// What follows that.
+    ahead: &'a [u8],
+    fields: &'a [Span],
+    separator: Separator,
+}
 
 /// What one thread keeps from block to block.
 pub(super) struct Scratch {
@@ -34,28 +61,19 @@ pub(super) fn read(plan: &Plan<'_>, span: Range<usize>, scratch: &mut Scratch) -
     // SAFETY: the processor has the features that the function is compiled for, as just checked.
     #[allow(unsafe_code)]
     unsafe {
-        read_block(plan, text, scratch)
+        read_block(plan, text, &plan.table.text.bytes()[span.end..], scratch)
     }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn read_block(plan: &Plan<'_>, text: &[u8], scratch: &mut Scratch) -> Option<Block> {
+fn read_block(plan: &Plan<'_>, text: &[u8], ahead: &[u8], scratch: &mut Scratch) -> Option<Block> {
     let (separator, field_count) = (plan.table.dialect.separator, plan.targets.len());
     let counts = find_fields(text, separator, &mut scratch.edges)?;
     let (rows, fields): (_, &[Span]) =
         (counts.line_ends, scratch.edges[..counts.edges].as_chunks().0);
-    let is_parted = |&[_, end]: &Span| Some(text[end as usize]) == separator;
-    let ends_line =
-        |&[_, end]: &Span| matches!(text[end as usize..], [b'\n', ..] | [..=b' ', b'\n', ..]);
-    let is_regular = || {
-        let mut rows = fields.chunks_exact(field_count).filter_map(<[_]>::split_last);
-        rows.all(|(last, others)| {
-            ends_line(last) && (separator.is_none() || others.iter().all(is_parted))
-        })
-    };
     if fields.len() != rows * field_count
         || (separator.is_some() && counts.separators != rows * (field_count - 1))
-        || !is_regular()
+        || !are_regular(text, fields, field_count, separator)
     {
         return None;
     }
@@ -65,10 +83,7 @@ fn read_block(plan: &Plan<'_>, text: &[u8], scratch: &mut Scratch) -> Option<Blo
         let (kind, column) = (plan.kinds[index], &mut block.columns[index]);
         if kind == Kind::Word {
             let dictionary = &mut block.dictionaries[dictionary_of(group)];
-            let field = group.fields[0];
-            for (row, place) in fields.chunks_exact(field_count).zip(column.as_chunks_mut().0) {
-                *place = dictionary.look_up(text, range(row[field])).to_le_bytes();
-            }
+            look_up_words(text, fields.get(group.fields[0]..)?, field_count, dictionary, column);
         } else if kind != Kind::Skipped {
             let places = &plan.batch_places[index];
             let rows_at_once = places.len() / group.fields.len();
@@ -77,13 +92,38 @@ fn read_block(plan: &Plan<'_>, text: &[u8], scratch: &mut Scratch) -> Option<Blo
                 for (places, out) in places.chunks(BATCH).zip(part.chunks_mut(BATCH * kind.size()))
                 {
                     let places = &places[..out.len() / kind.size()];
-                    block.findings.has_point |=
-                        scratch.batch.read(text, fields, places, kind, out)?;
+                    let rows = Rows { text, ahead, fields, separator };
+                    block.findings.has_point |= scratch.batch.read(&rows, places, kind, out)?;
                 }
             }
         }
     }
     Some(block)
+}
+
+/// Whether each row's last field ends its line, and any separator follows the others at once.
+#[inline(never)]
+fn are_regular(text: &[u8], fields: &[Span], field_count: usize, separator: Separator) -> bool {
+    let ends_line =
+        |&[_, end]: &Span| matches!(text[end as usize..], [b'\n', ..] | [..=b' ', b'\n', ..]);
+    let is_parted = |&[_, end]: &Span| Some(text[end as usize]) == separator;
+    let rows = || fields.chunks_exact(field_count).filter_map(<[_]>::split_last);
+    rows().all(|(last, _)| ends_line(last))
+        && (separator.is_none() || rows().all(|(_, others)| others.iter().all(is_parted)))
+}
+
+/// Puts the place of the word in every `step`th field into `column`.
+#[inline(always)]
+fn look_up_words(
+    text: &[u8],
+    fields: &[Span],
+    step: usize,
+    dictionary: &mut Dictionary,
+    column: &mut [u8],
+) {
+    for (row, place) in column.as_chunks_mut().0.iter_mut().enumerate() {
+        *place = dictionary.look_up(text, range(fields[row * step])).to_le_bytes();
+    }
 }
 
 /// Where the fields of a group lie among those of as many rows as fill a batch, or of one.
@@ -99,7 +139,6 @@ mod tests {
 
     use super::super::{Dialect, Table, careful};
     use super::*;
-    use crate::fields;
     use crate::text::Text;
 
     /// Rows with now and then a wrong byte: whatever is read fast must be read alike with care.
@@ -132,7 +171,7 @@ mod tests {
             }
             let text = Text::new(&Input::from_bytes(bytes), &mut Report::new());
             let names = ["id", "element", "x", "y", "z"].map(String::from);
-            let (rows, groups) = (WIDTH..text.bytes().len(), fields::group(&names).unwrap());
+            let (rows, groups) = (WIDTH..text.bytes().len(), crate::fields::group(&names).unwrap());
             let dialect = Dialect { separator, ragged: false };
             let table = Table { text: &text, rows, count: None, field_count: 5, groups, dialect };
             let plan = Plan::new(&table, &[real, Kind::Word, Kind::I32]);
