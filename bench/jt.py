@@ -1,6 +1,7 @@
 """JT against Draco, the tuned decoder of the same kind of compressed mesh."""
 
 import json
+import statistics
 import struct
 import subprocess
 import tempfile
@@ -70,10 +71,10 @@ def convert(source: Path, target: Path, threads: int) -> Command:
 
 
 def scaling(source: Path) -> float:
-    """How many times as fast two threads decode the scene as one."""
+    """How many times as fast two threads decode the scene as one, in the middle pair of runs."""
     example = FACETRY.parent / "examples" / "time_decoding"
-    one, two = map(float, subprocess.check_output([example, source]).split())
-    return one / two
+    pairs = (line.split() for line in subprocess.check_output([example, source]).splitlines())
+    return statistics.median(float(one) / float(two) for one, two in pairs)
 
 
 def in_turns(command: Command, glb: Path, meshes: list[Mesh], runs: int) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 //! The frame around every object in a segment (5.1.3.2).
 
-use facetry_base::{Result, ResultExt};
+use facetry_base::{Cursor, Result, ResultExt};
 use serde::Serialize;
 
 use crate::Guid;
@@ -110,7 +110,7 @@ impl<T> Element<T> {
     where
         T: Content,
     {
-        let mut elements = Vec::new();
+        let mut elements = Vec::with_capacity(count_ahead(reader.cursor.clone()));
         while !reader.cursor.is_empty()
             && let Some(element) = Self::read(reader)?
         {
@@ -145,6 +145,15 @@ impl<T> Element<T> {
         to.out.put(16i32).put(Guid::END);
         Ok(())
     }
+}
+
+/// The elements before the end marker or any damage. Growing a list of them would copy megabytes.
+fn count_ahead(mut cursor: Cursor<'_>) -> usize {
+    let mut next_type = || {
+        let length = cursor.u32().ok()?;
+        cursor.take(length as usize).ok()?.read::<Guid>().ok()
+    };
+    std::iter::from_fn(&mut next_type).take_while(|&type_id| type_id != Guid::END).count()
 }
 
 /// An element that is only told by its type.

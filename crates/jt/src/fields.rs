@@ -35,15 +35,18 @@ pub(crate) trait Fields: Sized {
     /// A local version number that 8.x has too. `usual` is what is written if none was read.
     fn old_local_version(&mut self, usual: i16) -> Result<i16>;
 
-    /// Int32 compressed data packets (12.1.1) of one length, which is `expected` if that is known.
-    ///
-    /// `predictor` gives each one's predictor by its place.
+    /// Int32 compressed data packets (12.1.1), each with `expected` values if that is known.
     fn packets(
         &mut self,
         packets: &mut [Vec<i32>],
-        predictor: impl Fn(usize) -> Predictor,
+        predictor: Predictor,
         expected: Option<usize>,
     ) -> Result<()>;
+
+    /// Lets a reader decode all packets of the coming fields side by side, which is faster.
+    ///
+    /// `rehearse` passes over those fields, and finds every packet empty.
+    fn look_ahead(&mut self, _rehearse: impl FnOnce(&mut Self) -> Result<()>) {}
 
     /// The hash of `what` (13.6).
     fn hash(&mut self, what: &'static str, compute: impl FnOnce() -> u32) -> Result<()>;
@@ -86,7 +89,7 @@ pub(crate) trait Fields: Sized {
         predictor: Predictor,
         expected: Option<usize>,
     ) -> Result<()> {
-        self.packets(std::slice::from_mut(values), |_| predictor, expected)
+        self.packets(std::slice::from_mut(values), predictor, expected)
     }
 
     /// A local version number of the kind that came with 9.0. In 8.x it counts as 1.

@@ -3,7 +3,7 @@
 use facetry_base::{ByteOrder, Cursor, Error, Job, Result, Scalar, compress};
 
 use crate::Version;
-use crate::codec::{self, Predictor};
+use crate::codec::{self, Ahead, Predictor};
 use crate::fields::Fields;
 use crate::version::LocalVersions;
 
@@ -22,6 +22,7 @@ pub(crate) struct Reader<'a> {
     /// The arrays whose stored hash is wrong, with the offset of that hash.
     pub(crate) wrong_hashes: Vec<(&'static str, usize)>,
     pub(crate) hashes_checked: u64,
+    pub(crate) ahead: Ahead<'a>,
     pub(crate) job: &'a Job,
     /// What decoded arrays have been charged; they are dropped or charged anew after reading.
     charged: u64,
@@ -43,6 +44,7 @@ impl<'a> Reader<'a> {
             verifies_hashes: true,
             wrong_hashes: Vec::new(),
             hashes_checked: 0,
+            ahead: Ahead::default(),
             job,
             charged: 0,
         }
@@ -114,12 +116,16 @@ impl Fields for Reader<'_> {
     fn packets(
         &mut self,
         packets: &mut [Vec<i32>],
-        predictor: impl Fn(usize) -> Predictor,
+        predictor: Predictor,
         expected: Option<usize>,
     ) -> Result<()> {
         codec::read_packets(self, packets, expected)?;
-        packets.iter_mut().enumerate().for_each(|(at, values)| predictor(at).restore(values));
+        packets.iter_mut().for_each(|values| predictor.restore(values));
         Ok(())
+    }
+
+    fn look_ahead(&mut self, rehearse: impl FnOnce(&mut Self) -> Result<()>) {
+        codec::look_ahead(self, rehearse);
     }
 
     fn hash(&mut self, what: &'static str, compute: impl FnOnce() -> u32) -> Result<()> {

@@ -90,13 +90,12 @@ impl Fields for Writer {
     fn packets(
         &mut self,
         packets: &mut [Vec<i32>],
-        predictor: impl Fn(usize) -> Predictor,
+        predictor: Predictor,
         _expected: Option<usize>,
     ) -> Result<()> {
-        let mut numbered = packets.iter().enumerate();
-        numbered.try_for_each(|(at, values)| {
-            codec::write_packet(self, &predictor(at).residuals(values))
-        })
+        packets
+            .iter()
+            .try_for_each(|values| codec::write_packet(self, &predictor.residuals(values)))
     }
 
     fn hash(&mut self, _what: &'static str, compute: impl FnOnce() -> u32) -> Result<()> {

@@ -25,6 +25,12 @@ impl<'a> CodeText<'a> {
         Ok(Self { words, bit_count: bit_count.min(8 * bytes.len()) })
     }
 
+    /// The words, each to be read from its top.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) fn words(&self) -> impl ExactSizeIterator<Item = u32> {
+        self.words.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word))
+    }
+
     pub(super) fn bits(&self) -> Bits<'_> {
         Bits { words: &self.words, position: 0 }
     }

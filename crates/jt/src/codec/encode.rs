@@ -78,7 +78,7 @@ impl Planner {
         let histogram = histogram.unwrap_or_else(|| Histogram::new(&plan.values, survey.ends));
         let arithmetic = self.arithmetic(&plan.values, &survey, &histogram);
         let best = arithmetic.map_or(bit_count, |(_, bits)| bits.min(bit_count));
-        let recent = (upto == Upto::All && best > WORTH_TRYING)
+        let recent = (self.is_third && upto == Upto::All && best > WORTH_TRYING)
             .then(|| self.move_to_front(&plan.values, &histogram))
             .flatten();
         if let Some((least_count, bits)) = arithmetic {
@@ -141,7 +141,7 @@ impl Planner {
             (changes as usize) < values.len() / 3
         };
         let variety = histogram.variety();
-        if !self.is_third || variety > most_new || variety <= move_to_front::WINDOW && !has_runs() {
+        if variety > most_new || variety <= move_to_front::WINDOW && !has_runs() {
             return None;
         }
         let (positions, offsets) = histogram.moved_to_front();

@@ -58,8 +58,9 @@ fn read_coded(
         }
         (ARITHMETIC, [table]) => {
             values.resize(count, 0);
-            let mut stream = Stream { text, model: Model::new(table, count)?, out_of_band, values };
-            return arithmetic::decode(&mut [&mut stream]).map(|_| stream.values);
+            let mut stream = Stream::new(text, table.clone(), values)?;
+            arithmetic::decode(vec![&mut stream]);
+            return stream.finish(&out_of_band);
         }
         (ARITHMETIC, [first, second]) => {
             let models = [Model::new(first, count)?, Model::new(second, count)?];

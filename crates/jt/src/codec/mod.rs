@@ -23,6 +23,7 @@ mod wide;
 use facetry_base::Result;
 
 pub(crate) use self::hash::Hash;
+pub(crate) use self::packet::{Ahead, look_ahead};
 pub(crate) use self::predictor::Predictor;
 pub(crate) use self::reals::read_reals;
 use crate::reader::Reader;
@@ -38,18 +39,17 @@ const MOVE_TO_FRONT: u8 = 5;
 /// The reference allows packets to nest 8 deep.
 const DEEPEST_NESTING: usize = 16;
 
-/// Reads packets of the file's generation and of one length, which is `expected` if that is known.
+/// Reads packets of the file's generation, each with `expected` values if that is known.
 pub(crate) fn read_packets(
     reader: &mut Reader<'_>,
     packets: &mut [Vec<i32>],
-    mut expected: Option<usize>,
+    expected: Option<usize>,
 ) -> Result<()> {
     if !reader.has_old_packets {
-        return packet::read_all(reader, packets, expected, 0);
+        return packet::read_all(reader, packets, expected);
     }
     for values in packets {
         *values = first_generation::read(reader, expected, 0)?;
-        expected = Some(values.len());
     }
     Ok(())
 }

@@ -1,8 +1,10 @@
 //! Reading packets of the second and third generation.
 
-use facetry_base::{Error, Result};
+use std::collections::VecDeque;
 
-use super::arithmetic::{self, Model, Stream};
+use facetry_base::{Cursor, Error, Result};
+
+use super::arithmetic::{self, Stream};
 use super::code_text::CodeText;
 use super::{
     ARITHMETIC, BIT_LENGTH, CHOPPER, MOVE_TO_FRONT, NULL, admit, bit_length, move_to_front, table,
@@ -13,40 +15,75 @@ use crate::reader::Reader;
 /// A packet whose arithmetic coding, the slow part, is still to be undone.
 enum Parsed<'a> {
     Values(Vec<i32>),
-    Arithmetic(Stream<'a>),
+    /// With the values that are out of band.
+    Arithmetic(Stream<'a>, Box<Parsed<'a>>),
     /// The high and the low parts, the width of the latter, and the bias.
     Chopped(Box<[Parsed<'a>; 2]>, u8, i32),
     /// The new values, and the offsets.
-    MovedToFront(Vec<i32>, Box<Parsed<'a>>),
+    MovedToFront(Box<[Parsed<'a>; 2]>),
 }
 
-/// Reads packets of one length that follow each other, which is faster than one at a time.
+/// Packets that were met before the fields that they belong to are read.
+#[derive(Default)]
+pub(crate) struct Ahead<'a> {
+    is_rehearsing: bool,
+    packets: VecDeque<Placed<'a>>,
+}
+
+/// A packet, its offset, and a cursor at its end.
+type Placed<'a> = (Parsed<'a>, usize, Cursor<'a>);
+
+/// See [`Fields::look_ahead`].
+pub(crate) fn look_ahead<'a>(
+    reader: &mut Reader<'a>,
+    rehearse: impl FnOnce(&mut Reader<'a>) -> Result<()>,
+) {
+    let before = (reader.cursor.clone(), std::mem::take(&mut reader.verifies_hashes));
+    reader.ahead = Ahead { is_rehearsing: true, packets: VecDeque::with_capacity(40) };
+    // The real reading meets any fault again, and reports it.
+    let _ = rehearse(reader);
+    (reader.cursor, reader.verifies_hashes) = before;
+    reader.ahead.is_rehearsing = false;
+    reader.verifies_hashes |= !decode_streams(&mut reader.ahead.packets);
+}
+
+/// Reads packets that follow each other, which is faster than one at a time.
 pub(super) fn read_all(
     reader: &mut Reader<'_>,
     packets: &mut [Vec<i32>],
-    mut expected: Option<usize>,
-    depth: usize,
+    expected: Option<usize>,
 ) -> Result<()> {
-    let start = reader.cursor.offset();
-    let mut parse_next = || {
-        let (parsed, count) = parse(reader, expected, depth)?;
-        expected = Some(count);
-        Ok(parsed)
-    };
-    let mut parsed = packets.iter().map(|_| parse_next()).collect::<Result<Vec<_>>>()?;
-    let mut streams = Vec::new();
-    parsed.iter_mut().for_each(|packet| packet.list_streams(&mut streams));
-    let at_start = |error: Error| error.at_byte(start);
-    reader.verifies_hashes |= !arithmetic::decode(&mut streams).map_err(at_start)?;
-    for (values, parsed) in packets.iter_mut().zip(parsed) {
-        *values = parsed.finish().map_err(at_start)?;
+    let waiting = &reader.ahead.packets;
+    let are_ready = waiting.len() >= packets.len()
+        && waiting.front().is_some_and(|it| it.1 == reader.cursor.offset());
+    if reader.ahead.is_rehearsing {
+        return parse_ahead(reader, packets.len(), expected);
+    } else if !are_ready {
+        reader.ahead.packets.clear();
+        parse_ahead(reader, packets.len(), expected)?;
+        reader.verifies_hashes |= !decode_streams(&mut reader.ahead.packets);
+    }
+    let decoded = reader.ahead.packets.drain(..packets.len());
+    for (values, (parsed, start, end)) in packets.iter_mut().zip(decoded) {
+        (*values, reader.cursor) = (parsed.finish().map_err(|error| error.at_byte(start))?, end);
     }
     Ok(())
 }
 
-fn read(reader: &mut Reader<'_>, depth: usize) -> Result<Vec<i32>> {
-    let mut values = Vec::new();
-    read_all(reader, std::slice::from_mut(&mut values), None, depth).map(|()| values)
+fn parse_ahead(reader: &mut Reader<'_>, packets: usize, expected: Option<usize>) -> Result<()> {
+    for _ in 0..packets {
+        let start = reader.cursor.offset();
+        let (parsed, _) = parse(reader, expected, 0)?;
+        reader.ahead.packets.push_back((parsed, start, reader.cursor.clone()));
+    }
+    Ok(())
+}
+
+/// Says whether each ended just where Siemens' writer ends one.
+fn decode_streams(packets: &mut VecDeque<Placed<'_>>) -> bool {
+    let mut streams = Vec::with_capacity(packets.len());
+    packets.iter_mut().for_each(|(packet, ..)| packet.list_streams(&mut streams));
+    arithmetic::decode(streams)
 }
 
 fn parse<'a>(
@@ -76,8 +113,8 @@ fn parse<'a>(
         ARITHMETIC => parse_arithmetic(reader, count, depth),
         CHOPPER => parse_chopped(reader, count, depth),
         MOVE_TO_FRONT => {
-            let new_values = read(reader, depth + 1)?;
-            Ok(Parsed::MovedToFront(new_values, parse(reader, Some(count), depth + 1)?.0.into()))
+            let (new_values, _) = parse(reader, None, depth + 1)?;
+            Ok(Parsed::MovedToFront([new_values, parse(reader, Some(count), depth + 1)?.0].into()))
         }
         other => Err(Error::invalid(format!("codec {other} is unknown"))),
     };
@@ -93,24 +130,20 @@ fn parse_arithmetic<'a>(reader: &mut Reader<'a>, count: usize, depth: usize) -> 
     let is_third = reader.major() >= 10;
     let text = read_code_text(reader)?;
     let entries = table::read(&mut reader.cursor, is_third)?;
-    let mut out_of_band = Vec::new();
-    if !is_third || entries.iter().any(|entry| entry.is_escape) {
-        match is_third && reader.in_compressed_segment {
-            true => reader.list(&mut out_of_band)?,
-            false => out_of_band = read(reader, depth + 1)?,
+    let (out_of_band, escapes) = match !is_third || entries.iter().any(|entry| entry.is_escape) {
+        true if is_third && reader.in_compressed_segment => {
+            let length = reader.count(0, 4)?;
+            (Parsed::Values(reader.cursor.read_vec(length)?), length)
         }
-    }
-    if text.bit_count == 0 && out_of_band.len() == count {
-        return Ok(Parsed::Values(out_of_band));
+        true => parse(reader, None, depth + 1)?,
+        false => (Parsed::Values(Vec::new()), 0),
+    };
+    if text.bit_count == 0 && escapes == count {
+        return Ok(out_of_band);
     }
     let mut values = reader.room_for(count)?;
     values.resize(count, 0);
-    Ok(Parsed::Arithmetic(Stream {
-        text,
-        model: Model::new(&entries, count)?,
-        out_of_band,
-        values,
-    }))
+    Ok(Parsed::Arithmetic(Stream::new(text, entries, values)?, out_of_band.into()))
 }
 
 fn parse_chopped<'a>(reader: &mut Reader<'a>, count: usize, depth: usize) -> Result<Parsed<'a>> {
@@ -131,18 +164,21 @@ impl<'a> Parsed<'a> {
     fn list_streams<'b>(&'b mut self, streams: &mut Vec<&'b mut Stream<'a>>) {
         match self {
             Self::Values(_) => {}
-            Self::Arithmetic(stream) => streams.push(stream),
-            Self::Chopped(parts, ..) => {
+            Self::Arithmetic(stream, out_of_band) => {
+                streams.push(stream);
+                out_of_band.list_streams(streams);
+            }
+            Self::Chopped(parts, ..) | Self::MovedToFront(parts) => {
                 parts.iter_mut().for_each(|part| part.list_streams(streams))
             }
-            Self::MovedToFront(_, offsets) => offsets.list_streams(streams),
         }
     }
 
     /// The values, once its streams are decoded.
     fn finish(self) -> Result<Vec<i32>> {
         match self {
-            Self::Values(values) | Self::Arithmetic(Stream { values, .. }) => Ok(values),
+            Self::Values(values) => Ok(values),
+            Self::Arithmetic(stream, out_of_band) => stream.finish(&out_of_band.finish()?),
             Self::Chopped(parts, low_bits, bias) => {
                 let [high, low] = *parts;
                 let mut values = high.finish()?;
@@ -151,9 +187,10 @@ impl<'a> Parsed<'a> {
                 }
                 Ok(values)
             }
-            Self::MovedToFront(new_values, offsets) => {
+            Self::MovedToFront(parts) => {
+                let [new_values, offsets] = *parts;
                 let mut values = offsets.finish()?;
-                move_to_front::decode(&new_values, &mut values).map(|()| values)
+                move_to_front::decode(&new_values.finish()?, &mut values).map(|()| values)
             }
         }
     }

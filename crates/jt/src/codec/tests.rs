@@ -200,11 +200,43 @@ proptest! {
         let entries: Vec<Entry> = counts.iter().zip(0..).map(|(&count, value)| Entry { count, value, ..Entry::default() }).collect();
         let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
         let text = code_text::CodeText::read(&mut Cursor::new(&bytes, ByteOrder::Little), words.len(), 0).unwrap();
-        let model = arithmetic::Model::new(&entries, 300).unwrap();
-        let mut stream = arithmetic::Stream { text, model, out_of_band: Vec::new(), values: vec![0; 300] };
-        arithmetic::decode(&mut [&mut stream]).unwrap();
+        let mut stream = arithmetic::Stream::new(text, entries, vec![0; 300]).unwrap();
+        arithmetic::decode(vec![&mut stream]);
         let bits = words.iter().flat_map(|word| (0..32).rev().map(move |bit| u64::from(word >> bit & 1)));
-        prop_assert_eq!(stream.values, plain_arithmetic(&counts, bits, 300));
+        prop_assert_eq!(stream.finish(&[]).unwrap(), plain_arithmetic(&counts, bits, 300));
+    }
+
+    /// Enough of them for vectors, and more than those have lanes.
+    #[test]
+    fn streams_side_by_side_agree_with_the_plain_decoder(
+        streams in prop::collection::vec(
+            (
+                prop::collection::vec(prop_oneof![0..4u32, 1..60u32], 1..12),
+                prop_oneof![9 => 1..400u32, 1 => 16_000..16_400u32],
+                prop::collection::vec(any::<u32>(), 0..90),
+                200..500usize,
+            ),
+            6..24,
+        ),
+    ) {
+        let (mut texts, mut tables) = (Vec::new(), Vec::new());
+        for (shares, total, words, count) in &streams {
+            let sum = shares.iter().sum::<u32>().max(1);
+            let mut counts: Vec<u32> = shares.iter().map(|share| share * total / sum).collect();
+            counts.push(1);
+            texts.push(words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>());
+            tables.push((counts, if streams[0].1 > 400 { 8200 + count } else { *count }));
+        }
+        let mut decoded: Vec<_> = texts.iter().zip(&tables).map(|(bytes, (counts, count))| {
+            let entries = counts.iter().zip(0..).map(|(&count, value)| Entry { count, value, ..Entry::default() });
+            let text = code_text::CodeText::read(&mut Cursor::new(bytes, ByteOrder::Little), bytes.len() / 4, 0).unwrap();
+            arithmetic::Stream::new(text, entries.collect(), vec![0; *count]).unwrap()
+        }).collect();
+        arithmetic::decode(decoded.iter_mut().collect());
+        for ((stream, (counts, count)), (_, _, words, _)) in decoded.into_iter().zip(&tables).zip(&streams) {
+            let bits = words.iter().flat_map(|word| (0..32).rev().map(move |bit| u64::from(word >> bit & 1)));
+            prop_assert_eq!(stream.finish(&[]).unwrap(), plain_arithmetic(counts, bits, *count));
+        }
     }
 
     #[test]

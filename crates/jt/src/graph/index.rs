@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Atom, AtomValue, LateLoaded, Node, NodeKind, Object};
+use super::{AtomValue, LateLoaded, Node, NodeKind, Object, SceneGraph};
 use crate::{Element, File, Guid, Segment};
 
 /// Property keys with a meaning of their own (13.8).
@@ -18,54 +18,58 @@ pub(crate) mod keys {
     pub(crate) const VISIBLE: &str = "::";
 }
 
-/// Atoms by their ids. Writers number them in a row, and then no map is needed for the many.
-struct Atoms<'a> {
-    in_order: &'a [Element<Atom>],
-    out_of_order: HashMap<i32, &'a Atom>,
+/// Places by id. Writers number their objects nearly in a row, so most need no map.
+struct Places {
+    in_row: Vec<u32>,
+    others: HashMap<i32, u32>,
 }
 
-impl<'a> Atoms<'a> {
-    fn new(in_order: &'a [Element<Atom>]) -> Self {
-        let mut atoms = Self { in_order, out_of_order: HashMap::default() };
-        let others = in_order.iter().rev().filter(|atom| atoms.get(atom.id).is_none());
-        atoms.out_of_order = others.map(|atom| (atom.id, &atom.content)).collect();
-        atoms
+impl Places {
+    const NONE: u32 = u32::MAX;
+
+    /// `objects` is the number of all that share these ids.
+    fn new(ids: impl Iterator<Item = (i32, usize)>, objects: usize) -> Self {
+        let mut places =
+            Self { in_row: vec![Self::NONE; objects + objects / 2], others: HashMap::default() };
+        for (id, place) in ids {
+            match places.in_row.get_mut(id as usize) {
+                Some(known) if *known == Self::NONE => *known = place as u32,
+                Some(_) => {}
+                None => _ = places.others.entry(id).or_insert(place as u32),
+            }
+        }
+        places
     }
 
     #[inline]
-    fn get(&self, id: i32) -> Option<&'a Atom> {
-        let guess = self.in_order.get(id.wrapping_sub(self.in_order.first()?.id) as usize);
-        guess
-            .filter(|atom| atom.id == id)
-            .map(|atom| &atom.content)
-            .or_else(|| self.out_of_order.get(&id).copied())
+    fn get(&self, id: i32) -> Option<u32> {
+        let place = self.in_row.get(id as usize).or_else(|| self.others.get(&id));
+        place.copied().filter(|&place| place != Self::NONE)
     }
 }
 
 /// The ids of one file, resolved. Of two things with one id, the first counts.
 pub(crate) struct Index<'a> {
     pub(crate) file: &'a File,
-    elements: HashMap<i32, u32>,
-    atoms: Atoms<'a>,
-    rows: HashMap<i32, &'a [[i32; 2]]>,
+    elements: Places,
+    atoms: Places,
+    rows: Places,
     segments: HashMap<Guid, u32>,
 }
 
 impl<'a> Index<'a> {
     pub(crate) fn new(file: &'a File) -> Self {
-        let graph = &file.graph;
-        let mut elements: HashMap<i32, u32> =
-            graph.elements.iter().enumerate().rev().map(|(at, e)| (e.id, at as u32)).collect();
-        for (at, element) in graph.elements.iter().enumerate() {
-            if let Object::Attribute(attribute) = &element.content {
-                attribute.wrapped_id.map(|id| elements.entry(id).or_insert(at as u32));
-            }
-        }
+        let SceneGraph { elements, atoms, property_table } = &file.graph;
+        let objects = elements.len() + atoms.len();
+        let wrapped = elements.iter().zip(0..).filter_map(|(element, at)| match &element.content {
+            Object::Attribute(attribute) => Some((attribute.wrapped_id?, at)),
+            _ => None,
+        });
         Self {
             file,
-            elements,
-            atoms: Atoms::new(&graph.atoms),
-            rows: graph.property_table.iter().rev().map(|r| (r.element, &r.pairs[..])).collect(),
+            elements: Places::new(elements.iter().map(|it| it.id).zip(0..).chain(wrapped), objects),
+            atoms: Places::new(atoms.iter().map(|it| it.id).zip(0..), objects),
+            rows: Places::new(property_table.iter().map(|row| row.element).zip(0..), objects),
             segments: file
                 .segments
                 .iter()
@@ -95,7 +99,7 @@ impl<'a> Index<'a> {
 
     /// The place among the elements of the one with this id.
     pub(crate) fn place_of(&self, id: i32) -> Option<u32> {
-        self.elements.get(&id).copied()
+        self.elements.get(id)
     }
 
     pub(crate) fn element(&self, place: u32) -> &'a Element<Object> {
@@ -108,17 +112,30 @@ impl<'a> Index<'a> {
 
     /// The properties of an element. Pairs that name a missing atom occur, and are passed over.
     pub(crate) fn properties(&self, id: i32) -> impl Iterator<Item = (&'a str, &'a AtomValue)> {
-        self.rows.get(&id).copied().unwrap_or_default().iter().filter_map(|[key, value]| {
-            Some((self.atoms.get(*key)?.value.as_text()?, &self.atoms.get(*value)?.value))
-        })
+        self.pairs(id).iter().filter_map(|&[key, value]| Some((self.key(key)?, self.atom(value)?)))
     }
 
     /// The late-loaded properties of an element.
     pub(crate) fn late_loaded(&self, id: i32) -> impl Iterator<Item = (&'a str, &'a LateLoaded)> {
-        self.properties(id).filter_map(|(key, value)| match value {
-            AtomValue::LateLoaded(target) => Some((key, target)),
+        self.pairs(id).iter().filter_map(|&[key, value]| match self.atom(value)? {
+            AtomValue::LateLoaded(target) => Some((self.key(key)?, target)),
             _ => None,
         })
+    }
+
+    /// The ids of the keys and values of an element's properties.
+    pub(crate) fn pairs(&self, id: i32) -> &'a [[i32; 2]] {
+        self.rows.get(id).map_or(&[], |at| &self.file.graph.property_table[at as usize].pairs)
+    }
+
+    #[inline]
+    fn key(&self, id: i32) -> Option<&'a str> {
+        self.atom(id)?.as_text()
+    }
+
+    #[inline]
+    fn atom(&self, id: i32) -> Option<&'a AtomValue> {
+        Some(&self.file.graph.atoms[self.atoms.get(id)? as usize].content.value)
     }
 
     /// The place among the file's segments of the one with this id, and that segment.

@@ -97,7 +97,7 @@ impl Array {
         io: &mut impl Fields,
     ) -> Result<()> {
         self.packets.resize(packets, Vec::new());
-        io.packets(&mut self.packets, |_| predictor, count)
+        io.packets(&mut self.packets, predictor, count)
     }
 
     /// The bits of floats. 9.x stores the sign and exponent apart from the mantissa.
@@ -112,7 +112,7 @@ impl Array {
             words.iter_mut().for_each(|word| *word &= (1 << MANTISSA_BITS) - 1);
             parts.push(words);
         }
-        io.packets(&mut parts, |_| predictor, Some(count))?;
+        io.packets(&mut parts, predictor, Some(count))?;
         for [exponents, words] in parts.as_chunks_mut().0 {
             words
                 .iter_mut()

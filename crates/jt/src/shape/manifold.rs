@@ -56,12 +56,10 @@ impl Manifold {
         let mut mesh = Self::empty(Vec::new());
         sizes.for_each(|size| mesh.add_polygon(size));
         let mut corner_of_slot = vec![0; made.corners.len()];
-        made.corners
-            .iter()
-            .zip(0..)
-            .for_each(|(corner, at)| corner_of_slot[corner.slot as usize] = at);
-        let opposite = |corner: &super::traversal::Corner| {
-            let [before, _] = made.rings[corner.vertex as usize].beside(corner.slot);
+        made.corners.iter().zip(0..).for_each(|(&slot, at)| corner_of_slot[slot as usize] = at);
+        let opposite = |&slot: &u32| {
+            let ring = made.rings[made.vertex_of_slot[slot as usize] as usize];
+            let before = if slot == ring.first_slot { slot + ring.degree } else { slot } - 1;
             mesh.previous(corner_of_slot[before as usize])
         };
         mesh.opposite = made.corners.iter().map(opposite).collect();
@@ -255,10 +253,9 @@ impl Guide for Encoder<'_> {
         corner -= select_unpredictable(corner >= end, end - start, 0);
         let known = self.slot_of[corner as usize];
         if known != NONE {
-            let vertex = so_far.rings.partition_point(|ring| ring.first_slot <= known) as u32 - 1;
-            let newer = so_far.active.iter().rev().take_while(|&&other| other != vertex).count();
+            let vertex = so_far.vertex_of_slot[known as usize];
             let (offset, slot) =
-                (newer as u32 + 1, known - so_far.rings[vertex as usize].first_slot);
+                (so_far.active.offset_of(vertex), known - so_far.rings[vertex as usize].first_slot);
             self.symbols.degrees[context].push(0);
             self.symbols.split_offsets.push(offset as i32);
             self.symbols.split_slots.push(slot as i32);

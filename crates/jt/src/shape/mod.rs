@@ -1,5 +1,6 @@
 //! Shape LOD elements (clause 7): one shape's geometry at one level of detail.
 
+mod active;
 mod arrays;
 mod auxiliary;
 mod deering;

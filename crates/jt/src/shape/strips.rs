@@ -1,8 +1,6 @@
 //! Shapes of 8.x: a sequence of vertices that is cut into strips, polygons, lines or points.
 
-use std::slice::ChunksExact;
-
-use facetry_base::{ByteOrder, Result, ResultExt, Scalar, invalid};
+use facetry_base::{ByteOrder, Result, ResultExt, Scalar, cpu, invalid};
 use facetry_scene::Mesh;
 use serde::Serialize;
 
@@ -91,8 +89,9 @@ impl StripRep {
             (mesh.uvs, mesh.colors) = (texture.values([0.0; 2]), colors.colors());
             self.indices.iter().map(|&index| index as u32).collect()
         };
-        if let Some(index) = sequence.iter().max().filter(|&&i| i as usize >= mesh.positions.len())
-        {
+        let vertices = u32::try_from(mesh.positions.len()).unwrap_or(u32::MAX);
+        if cpu::any(&sequence, |&index| index >= vertices) {
+            let index = sequence.iter().max().unwrap_or(&0);
             return Err(invalid!("vertex {} of {} is used", *index as i32, mesh.positions.len()));
         }
         // Strips turn and join through triangles that repeat a position.
@@ -116,7 +115,7 @@ impl StripRep {
         let normal_at = color_at + 12 * usize::from(has_colors);
         let position_at = normal_at + 12 * usize::from(has_normals);
         let size = position_at + 12;
-        let (distinct, sequence) = match size {
+        let (firsts, sequence) = match size {
             12 => weld::<12>(&self.records),
             20 => weld::<20>(&self.records),
             24 => weld::<24>(&self.records),
@@ -124,54 +123,69 @@ impl StripRep {
             36 => weld::<36>(&self.records),
             _ => weld::<44>(&self.records),
         }?;
-        fn column<T: Scalar>(records: ChunksExact<'_, u8>, at: usize, order: ByteOrder) -> Vec<T> {
-            match order {
-                // Spelt out, so that the usual loop is a plain copy.
-                ByteOrder::Little => {
-                    records.map(|r| T::decode(&r[at..][..T::SIZE], ByteOrder::Little)).collect()
-                }
-                ByteOrder::Big => records.map(|record| T::decode(&record[at..], order)).collect(),
-            }
-        }
-        let only_if =
-            |is_bound: bool| if is_bound { &distinct[..] } else { &[] }.chunks_exact(size);
-        mesh.uvs = column(only_if(has_texture), 0, self.byte_order);
-        let colors: Vec<[f32; 3]> = column(only_if(has_colors), color_at, self.byte_order);
+        let distinct =
+            Distinct { records: &self.records, size, firsts: &firsts, order: self.byte_order };
+        mesh.uvs = distinct.column(has_texture.then_some(0));
+        let colors: Vec<[f32; 3]> = distinct.column(has_colors.then_some(color_at));
         mesh.colors = colors.into_iter().map(|[r, g, b]| [r, g, b, 1.0]).collect();
-        mesh.normals = column(only_if(has_normals), normal_at, self.byte_order);
-        mesh.positions = column(only_if(true), position_at, self.byte_order);
+        mesh.normals = distinct.column(has_normals.then_some(normal_at));
+        mesh.positions = distinct.column(Some(position_at));
         Ok(sequence)
     }
 }
 
-/// The records of `SIZE` bytes without their repeats, and each record's place among those.
+/// Records without their repeats.
+struct Distinct<'a> {
+    records: &'a [u8],
+    size: usize,
+    firsts: &'a [u32],
+    order: ByteOrder,
+}
+
+impl Distinct<'_> {
+    /// The field at an offset, if the records have it.
+    fn column<T: Scalar>(&self, offset: Option<usize>) -> Vec<T> {
+        let Some(offset) = offset else { return Vec::new() };
+        let &Self { records, size, firsts, order } = self;
+        let starts = firsts.iter().map(move |&first| first as usize * size + offset);
+        let fields = starts.map(move |start| &records[start..start + T::SIZE]);
+        match order {
+            // Spelt out, so that the usual loop is a plain copy.
+            ByteOrder::Little => fields.map(|field| T::decode(field, ByteOrder::Little)).collect(),
+            ByteOrder::Big => fields.map(|field| T::decode(field, order)).collect(),
+        }
+    }
+}
+
+/// Which records of `SIZE` bytes are the first of their kind, and each record's place among those.
 ///
 /// Repeats are looked up in a cache and not in a map. That needs no branch and cannot be flooded,
 /// and since strips repeat their neighbours' vertices, it misses very few.
-fn weld<const SIZE: usize>(bytes: &[u8]) -> Result<(Vec<u8>, Vec<u32>)> {
+fn weld<const SIZE: usize>(bytes: &[u8]) -> Result<(Vec<u32>, Vec<u32>)> {
     const MOST_CACHE_BITS: u32 = 16;
     let (records, []) = bytes.as_chunks::<SIZE>() else {
         return Err(invalid!("{} bytes are not whole vertices of {SIZE} each", bytes.len()));
     };
-    let Some(first) = records.first() else { return Ok(Default::default()) };
-    let cache_bits = (records.len().ilog2() + 3).min(MOST_CACHE_BITS);
-    let mut cache = vec![0u32; 1 << cache_bits];
-    let (mut distinct, mut count) = (vec![*first; records.len() + 1], 1);
-    let places = records.iter().map(|record| {
+    let cache_bits = (records.len().max(1).ilog2() + 3).min(MOST_CACHE_BITS);
+    let (mut cache, mut places) = (vec![0u32; 1 << cache_bits], vec![0; records.len()]);
+    // In two passes, so that no load waits for a comparison. The first finds the likely repeat.
+    for (at, (record, earlier)) in records.iter().zip(&mut places).enumerate() {
         let hash = words(record).fold(0u64, |hash, word| {
             (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
         });
-        let cached = &mut cache[(hash >> (64 - cache_bits)) as usize];
-        let known = &distinct[*cached as usize];
-        let is_new = words(known).zip(words(record)).fold(0, |bits, (a, b)| bits | (a ^ b)) != 0;
-        distinct[count] = *record;
-        *cached = std::hint::select_unpredictable(is_new, count as u32, *cached);
+        *earlier = std::mem::replace(&mut cache[(hash >> (64 - cache_bits)) as usize], at as u32);
+    }
+    let (mut firsts, mut count) = (vec![0; records.len()], 1);
+    for (at, record) in records.iter().enumerate().skip(1) {
+        let earlier = places[at] as usize;
+        let pairs = words(&records[earlier]).zip(words(record));
+        let is_new = pairs.fold(0, |bits, (a, b)| bits | (a ^ b)) != 0;
+        firsts[count] = at as u32;
+        places[at] = std::hint::select_unpredictable(is_new, count as u32, places[earlier]);
         count += usize::from(is_new);
-        *cached
-    });
-    let places = places.collect();
-    distinct.truncate(count);
-    Ok((distinct.into_flattened(), places))
+    }
+    firsts.truncate(count);
+    Ok((firsts, places))
 }
 
 /// A record as 64-bit words. If it has an odd number of floats, the last word overlaps.

@@ -31,6 +31,20 @@ pub(super) struct Symbols {
     pub(super) split_slots: Vec<i32>,
 }
 
+/// For each mask of eight slots, which of the vertex's records each slot has, and their number.
+static RECORDS: [([u8; 8], u8); 256] = {
+    let mut table = [([0; 8], 0); 256];
+    let mut cell = 8;
+    while cell < 256 * 8 {
+        let (mask, slot): (usize, _) = (cell / 8, cell % 8);
+        let (count, so_far) = (mask.count_ones() as u8, (mask & !(!1 << slot)).count_ones() as u8);
+        (table[mask].0[slot], table[mask].1) =
+            (if so_far == 0 { count } else { so_far } - 1, count);
+        cell += 1;
+    }
+    table
+};
+
 fn mask_context(degree: u32) -> usize {
     (degree.saturating_sub(2) as usize).min(CONTEXTS - 1)
 }
@@ -51,14 +65,13 @@ impl Symbols {
 
     pub(super) fn fields(&mut self, io: &mut impl Fields) -> Result<()> {
         self.degrees.iter_mut().try_for_each(|list| io.packet(list, Predictor::None, None))?;
-        let lists = [&mut self.polygon_sizes, &mut self.face_groups, &mut self.cover_flags];
-        let mut of_polygons = lists.map(std::mem::take);
-        io.packets(
-            &mut of_polygons,
-            |at| [Predictor::None, Predictor::None, Predictor::Lag1][at],
-            None,
-        )?;
-        [self.polygon_sizes, self.face_groups, self.cover_flags] = of_polygons;
+        io.packet(&mut self.polygon_sizes, Predictor::None, None)?;
+        io.packet(&mut self.face_groups, Predictor::None, None)?;
+        io.packet(&mut self.cover_flags, Predictor::Lag1, None)?;
+        let polygons = self.polygon_sizes.len();
+        if [self.face_groups.len(), self.cover_flags.len()] != [polygons; 2] {
+            return Err(io.error(format!("not each of {polygons} polygons has a group and a flag")));
+        }
         self.masks.iter_mut().try_for_each(|list| io.packet(list, Predictor::None, None))?;
         let parts = Self::upper_parts(io.major());
         io.repeated(&mut self.upper_masks, parts, |part, io| {
@@ -103,7 +116,7 @@ impl Symbols {
         let mut masks = self.masks.each_ref().map(|list| list.iter());
         let (mut last_list_used, mut long_masks) = (0, &self.long_masks[..]);
         let mut record_of_slot = vec![0; mesh.corners.len()];
-        let mut vertex_of_record = Vec::with_capacity(mesh.rings.len() * 2);
+        let mut vertex_of_record = Vec::with_capacity(mesh.rings.len() * 2 + 8);
         for (vertex, ring) in (0..).zip(&mesh.rings) {
             let small;
             let words = if ring.degree <= WIDEST_SMALL_MASK {
@@ -123,12 +136,14 @@ impl Symbols {
             };
             let first = vertex_of_record.len() as u32;
             let slots = &mut record_of_slot[ring.first_slot as usize..];
-            if let (..=8, Some(eight)) = (ring.degree, slots.first_chunk_mut())
-                && (words[0] as u32 & !(!0 << ring.degree)).is_power_of_two()
-            {
-                // Most vertices are smooth. The next one overwrites what is too much here.
-                *eight = [first; 8];
-                vertex_of_record.push(vertex);
+            if let (..=8, Some(eight)) = (ring.degree, slots.first_chunk_mut()) {
+                // Without a loop, as most vertices come here. The next one overwrites what is too much.
+                let (offsets, count) =
+                    RECORDS[(words[0] as u32 & !(!0 << ring.degree)) as u8 as usize];
+                let first = if count == 0 { u32::MAX } else { first };
+                *eight = offsets.map(|offset| first + u32::from(offset));
+                vertex_of_record.extend_from_slice(&[vertex; 8]);
+                vertex_of_record.truncate(vertex_of_record.len() - usize::from(8 - count));
                 continue;
             }
             let starts_record = |slot: u32| (words[slot as usize / 32] >> (slot % 32)) as u32 & 1;

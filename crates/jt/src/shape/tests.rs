@@ -248,8 +248,8 @@ fn coded_again(real: &TopologicalRep, major: u8) -> TopologicalRep {
     let covers = sizes.zip(flags).flat_map(|(size, &flag)| (0..size).map(move |_| flag != 0));
     let covers: Vec<bool> = covers.collect();
     let (mut arrays, record_count) = real.arrays.in_order_of(&mut coded, |at| {
-        let corner = mesh.corners[at as usize];
-        (!covers[at as usize]).then(|| [corner.vertex, record_of_slot[corner.slot as usize]])
+        let slot = mesh.corners[at as usize] as usize;
+        (!covers[at as usize]).then(|| [mesh.vertex_of_slot[slot], record_of_slot[slot]])
     });
     arrays.flags.clone_from(&real.arrays.flags);
     TopologicalRep { symbols: coded.symbols, record_count, arrays }

@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::arrays::VertexArrays;
 use super::symbols::Symbols;
-use super::traversal::Corner;
 use crate::fields::Fields;
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize)]
@@ -18,6 +17,11 @@ pub(super) struct TopologicalRep {
 
 impl TopologicalRep {
     pub(super) fn fields(&mut self, io: &mut impl Fields) -> Result<()> {
+        io.look_ahead(|io| Self::default().own_fields(io));
+        self.own_fields(io)
+    }
+
+    fn own_fields(&mut self, io: &mut impl Fields) -> Result<()> {
         self.symbols.fields(io).within(|| "topology")?;
         self.arrays.head_fields(io)?;
         let vertices = io.quantity(self.arrays.coordinates.len())?;
@@ -46,34 +50,37 @@ impl TopologicalRep {
             agree("attribute records", vertex_of_record.len(), self.record_count)?;
             mesh.positions = vertex_of_record.iter().map(|&v| mesh.positions[v as usize]).collect();
             self.arrays.fill_attributes(&mut mesh, texture_set);
-            self.add_triangles(&mut mesh, &topology.corners, |corner| {
-                record_of_slot[corner.slot as usize]
-            });
+            self.add_triangles(&mut mesh, &topology.corners, &record_of_slot);
         } else {
-            self.add_triangles(&mut mesh, &topology.corners, |corner| corner.vertex);
+            self.add_triangles(&mut mesh, &topology.corners, &topology.vertex_of_slot);
         }
         Ok(mesh)
     }
 
     /// Polygons are convex, as in OpenGL (7.1.4), so a fan serves.
-    fn add_triangles(
-        &self,
-        mesh: &mut Mesh,
-        mut corners: &[Corner],
-        vertex_of: impl Fn(Corner) -> u32,
-    ) {
+    fn add_triangles(&self, mesh: &mut Mesh, mut corners: &[u32], vertex_of_slot: &[u32]) {
         let Symbols { polygon_sizes, face_groups, cover_flags, .. } = &self.symbols;
+        let vertex_of = |slot: u32| vertex_of_slot[slot as usize];
         mesh.indices.reserve(corners.len());
         mesh.faces.reserve(polygon_sizes.len());
-        for ((&size, &group), &cover) in polygon_sizes.iter().zip(face_groups).zip(cover_flags) {
-            let (Some([first, others @ ..]), 0) = (corners.split_off(..size as usize), cover)
-            else {
-                continue;
-            };
-            for edge in others.windows(2) {
-                mesh.indices.extend([*first, edge[0], edge[1]].map(&vertex_of));
-                mesh.faces.push(group as u32);
+        let mut at = 0;
+        while at < polygon_sizes.len() {
+            // Triangles that are no covers come in long runs, which are copied as they are.
+            let polygons = polygon_sizes[at..].iter().zip(&cover_flags[at..]);
+            let run = polygons.take_while(|&(&size, &cover)| (size, cover) == (3, 0)).count();
+            let triangles = corners.split_off(..3 * run).unwrap_or_default();
+            mesh.indices.extend(triangles.iter().map(|&slot| vertex_of(slot)));
+            mesh.faces.extend(face_groups[at..][..run].iter().map(|&group| group as u32));
+            at += run;
+            let polygon =
+                polygon_sizes.get(at).and_then(|&size| corners.split_off(..size as usize));
+            if let Some([first, others @ ..]) = polygon.filter(|_| cover_flags[at] == 0) {
+                for edge in others.windows(2) {
+                    mesh.indices.extend([*first, edge[0], edge[1]].map(vertex_of));
+                    mesh.faces.push(face_groups[at] as u32);
+                }
             }
+            at += 1;
         }
     }
 }

@@ -8,14 +8,9 @@
 //! The reference searches rings for polygons and vertices. Here a whole polygon tells the slots
 //! beside its own where their polygons will go on, so every step takes constant time.
 
-use std::hint::select_unpredictable;
+use facetry_base::{Job, Result, cpu, invalid};
 
-use facetry_base::{Job, Result, invalid};
-
-/// In place of a vertex's count of empty slots, once it has been picked and completed.
-const FINISHED: i32 = -1;
-/// How many of the latest vertices compete to be completed next.
-const CANDIDATES: usize = 16;
+use super::active::Active;
 
 /// What a corner is resolved as.
 pub(super) enum Resolved {
@@ -47,40 +42,31 @@ pub(super) struct Ring {
     pub(super) degree: u32,
 }
 
-impl Ring {
-    /// The slots before and after one of its own.
-    #[inline(always)]
-    pub(super) fn beside(self, slot: u32) -> [u32; 2] {
-        let last_slot = self.first_slot + self.degree - 1;
-        [
-            select_unpredictable(slot == self.first_slot, last_slot, slot.wrapping_sub(1)),
-            select_unpredictable(slot == last_slot, self.first_slot, slot + 1),
-        ]
-    }
-}
+const UNKNOWN: u32 = u32::MAX;
+/// A new vertex's number is written to this many slots at once, of which the next vertex has any
+/// that are too many.
+const USUAL_DEGREE: usize = 8;
 
-/// Where a polygon meets a vertex.
+/// The slots that one leads to.
 #[derive(Clone, Copy)]
-pub(super) struct Corner {
-    pub(super) vertex: u32,
-    pub(super) slot: u32,
+struct Links {
+    /// Those beside it in its ring.
+    before: u32,
+    after: u32,
+    /// Those of the next and the previous corner of its polygon, once neighbours imply them.
+    next: u32,
+    previous: u32,
 }
-
-const UNKNOWN: Corner = Corner { vertex: u32::MAX, slot: u32::MAX };
-const NEXT: usize = 0;
-const PREVIOUS: usize = 1;
 
 /// The mesh so far. Everything is numbered in the order in which it was made.
 pub(super) struct Traversal {
     /// The slots of each vertex.
     pub(super) rings: Vec<Ring>,
-    /// Polygon after polygon.
-    pub(super) corners: Vec<Corner>,
-    /// The vertices that may still have empty slots, and some finished ones.
-    pub(super) active: Vec<u32>,
-    /// For each slot, the next and the previous corner of its polygon, once neighbours imply them.
-    implied: Vec<[Corner; 2]>,
-    empty_slots: Vec<i32>,
+    pub(super) vertex_of_slot: Vec<u32>,
+    /// The slot of each corner, polygon after polygon.
+    pub(super) corners: Vec<u32>,
+    pub(super) active: Active,
+    links: Vec<Links>,
     slots_used: u32,
 }
 
@@ -90,172 +76,156 @@ impl Traversal {
 
     /// Visits a whole mesh of about this many vertices, whose degrees sum to `slots`.
     pub(super) fn run(guide: &mut impl Guide, vertices: usize, slots: usize) -> Result<Self> {
+        let in_line = |slot: u32| Links {
+            before: slot.wrapping_sub(1),
+            after: slot + 1,
+            next: UNKNOWN,
+            previous: UNKNOWN,
+        };
         let mut mesh = Self {
             rings: Vec::with_capacity(vertices),
+            vertex_of_slot: vec![0; slots + USUAL_DEGREE],
             corners: Vec::with_capacity(slots),
-            active: Vec::with_capacity(vertices),
-            implied: vec![[UNKNOWN; 2]; slots],
-            empty_slots: Vec::with_capacity(vertices),
+            active: Active::with_capacity(vertices),
+            links: (0..slots as u32).map(in_line).collect(),
             slots_used: 0,
         };
         while let Some(size) = guide.first_polygon()? {
-            mesh.add_polygon(size as usize, None, guide)?;
-            facetry_base::cpu::tuned(
+            mesh.add_any_polygon(size, UNKNOWN, guide)?;
+            cpu::tuned(
                 #[inline(always)]
                 || mesh.complete_piece(guide),
             )?;
         }
-        mesh.implied = Vec::new();
+        mesh.links = Vec::new();
         Ok(mesh)
     }
 
     #[inline(always)]
     fn complete_piece(&mut self, guide: &mut impl Guide) -> Result<()> {
-        while let Some(place) = self.pick() {
-            let vertex = self.active[place];
-            let ring = self.rings[vertex as usize];
-            let mut slot = ring.first_slot;
-            while self.empty_slots[vertex as usize] > 0 {
-                while self.implied(ring.beside(slot)[1], NEXT).is_some() {
+        while let Some(vertex) = self.active.pick() {
+            let mut slot = self.rings[vertex as usize].first_slot;
+            while self.active.has_empty_slot(vertex) {
+                // A filled slot has told the one after it of its neighbour.
+                while self.links[self.links[slot as usize].after as usize].next != UNKNOWN {
                     slot += 1;
                 }
                 match guide.polygon_at(slot)? {
                     // Spelt out, so that the loops over a triangle's corners are unrolled.
-                    3 => self.add_polygon(3, Some(Corner { vertex, slot }), guide)?,
-                    size => {
-                        self.add_polygon(size as usize, Some(Corner { vertex, slot }), guide)?
-                    }
+                    3 => self.add_polygon(&mut [slot, UNKNOWN, UNKNOWN], guide)?,
+                    size => self.add_any_polygon(size, slot, guide)?,
                 }
                 slot += 1;
             }
-            self.empty_slots[vertex as usize] = FINISHED;
-            // The next pick would find and drop it.
-            if place + CANDIDATES >= self.active.len() {
-                self.active.remove(place);
-            }
+            self.active.finish(vertex);
         }
         Ok(())
     }
 
-    /// The place in the active list of the latest vertex with the fewest empty slots.
-    ///
-    /// Split offsets count finished vertices that are still listed, so these must go from the list
-    /// at exactly the moments at which they do here: when they are among the candidates.
+    #[inline(never)]
+    fn add_any_polygon(&mut self, size: u32, first: u32, guide: &mut impl Guide) -> Result<()> {
+        let mut corners = vec![UNKNOWN; size as usize];
+        corners.iter_mut().take(1).for_each(|corner| *corner = first);
+        self.add_polygon(&mut corners, guide)
+    }
+
+    /// Of its `corners`, at most the first is known.
     #[inline(always)]
-    fn pick(&mut self) -> Option<usize> {
-        loop {
-            let key = |(age, &vertex): (usize, &u32)| {
-                i64::from(self.empty_slots[vertex as usize]) << 8 | age as i64
-            };
-            let best = match self.active.last_chunk::<CANDIDATES>() {
-                Some(latest) => latest.iter().rev().enumerate().map(key).fold(i64::MAX, i64::min),
-                None => self.active.iter().rev().enumerate().map(key).min()?,
-            };
-            let place = self.active.len() - 1 - (best & 0xFF) as usize;
-            if best >> 8 != i64::from(FINISHED) {
-                return Some(place);
-            }
-            self.active.remove(place);
+    fn add_polygon(&mut self, corners: &mut [u32], guide: &mut impl Guide) -> Result<()> {
+        let size = corners.len();
+        for at in 1..size {
+            corners[at] = self.links.get(corners[at - 1] as usize).map_or(UNKNOWN, |it| it.next);
         }
-    }
-
-    #[inline(always)]
-    fn implied(&self, slot: u32, direction: usize) -> Option<Corner> {
-        Some(self.implied[slot as usize][direction]).filter(|corner| corner.slot != UNKNOWN.slot)
-    }
-
-    #[inline(always)]
-    fn degree_at(&self, corner: Corner) -> u64 {
-        self.rings[corner.vertex as usize].degree.into()
-    }
-
-    #[inline(always)]
-    fn add_polygon(
-        &mut self,
-        size: usize,
-        at: Option<Corner>,
-        guide: &mut impl Guide,
-    ) -> Result<()> {
-        let start = self.corners.len();
-        let (mut open, mut degrees) = (0..size, 0);
-        self.corners.extend(std::iter::repeat_n(UNKNOWN, size));
-        if let Some(first) = at {
-            let mut walked = Some(first);
-            while !open.is_empty()
-                && let Some(corner) = walked
-            {
-                self.corners[start + open.start] = corner;
-                (open.start, degrees) = (open.start + 1, degrees + self.degree_at(corner));
-                walked = self.implied(corner.slot, NEXT);
+        for at in (1..size).rev() {
+            let later = self.links.get(corners[(at + 1) % size] as usize);
+            if corners[at] != UNKNOWN {
+                break;
             }
-            let mut corner = first;
-            while !open.is_empty()
-                && let Some(before) = self.implied(corner.slot, PREVIOUS)
-            {
-                (open.end, corner) = (open.end - 1, before);
-                self.corners[start + open.end] = corner;
-                degrees += self.degree_at(corner);
+            corners[at] = later.map_or(UNKNOWN, |links| links.previous);
+        }
+        if corners.contains(&UNKNOWN) {
+            self.resolve(corners, guide)?;
+        }
+        self.link(corners)?;
+        self.corners.extend_from_slice(corners);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn resolve(&mut self, corners: &mut [u32], guide: &mut impl Guide) -> Result<()> {
+        let (size, mut known, mut degrees, mut first_open) = (corners.len(), 0, 0, 0);
+        for (place, &slot) in corners.iter().enumerate().rev() {
+            match slot {
+                UNKNOWN => first_open = place,
+                _ => (known, degrees) = (known + 1, degrees + self.degree_at(slot)),
             }
         }
-
         // A split may imply the next corner's vertex. That corner is resolved all the same, but it
         // counts as known in its own context.
-        let mut implied_degree = None;
-        for place in open.clone() {
-            let known = size - open.end + place + usize::from(implied_degree.is_some());
-            let context = context(size, known as u64, degrees + implied_degree.take().unwrap_or(0));
-            let corner = match guide.resolve(place, context, self)? {
+        let mut implied = UNKNOWN;
+        for (corner, place) in
+            corners[first_open..][..size - known as usize].iter_mut().zip(first_open..)
+        {
+            let context = match std::mem::replace(&mut implied, UNKNOWN) {
+                UNKNOWN => context(size, known, degrees),
+                slot => context(size, known + 1, degrees + self.degree_at(slot)),
+            };
+            *corner = match guide.resolve(place, context, self)? {
                 Resolved::NewVertex { degree } => self.add_vertex(degree),
                 Resolved::Split { offset, slot } => {
-                    let corner = self.split(offset, slot)?;
-                    implied_degree =
-                        self.implied(corner.slot, NEXT).map(|next| self.degree_at(next));
-                    corner
+                    let slot = self.split(offset, slot)?;
+                    implied = self.links[slot as usize].next;
+                    slot
                 }
             };
-            self.corners[start + place] = corner;
-            degrees += self.degree_at(corner);
+            (known, degrees) = (known + 1, degrees + self.degree_at(*corner));
         }
-        self.link(start, size)
+        Ok(())
     }
 
     #[inline(always)]
-    fn add_vertex(&mut self, degree: u32) -> Corner {
-        let corner = Corner { vertex: self.rings.len() as u32, slot: self.slots_used };
-        self.rings.push(Ring { first_slot: corner.slot, degree });
-        self.empty_slots.push(degree as i32);
-        self.active.push(corner.vertex);
+    fn degree_at(&self, slot: u32) -> u64 {
+        self.rings[self.vertex_of_slot[slot as usize] as usize].degree.into()
+    }
+
+    /// Gives its first slot.
+    #[inline(always)]
+    fn add_vertex(&mut self, degree: u32) -> u32 {
+        let (vertex, first_slot) = (self.rings.len() as u32, self.slots_used);
+        let last_slot = first_slot + degree - 1;
+        self.links[first_slot as usize].before = last_slot;
+        self.links[last_slot as usize].after = first_slot;
+        let slots = &mut self.vertex_of_slot[first_slot as usize..];
+        slots[..USUAL_DEGREE].fill(vertex);
+        if degree as usize > USUAL_DEGREE {
+            slots[..degree as usize].fill(vertex);
+        }
+        self.rings.push(Ring { first_slot, degree });
+        self.active.add(degree);
         self.slots_used += degree;
-        corner
+        first_slot
     }
 
-    fn split(&self, offset: u32, slot: u32) -> Result<Corner> {
-        let vertex = self.active.get(self.active.len().wrapping_sub(offset as usize));
-        let found = vertex
-            .map(|&vertex| (vertex, self.rings[vertex as usize]))
-            .filter(|(_, ring)| slot < ring.degree);
-        let (vertex, ring) = found.ok_or_else(|| invalid!("a split names no vertex"))?;
-        Ok(Corner { vertex, slot: ring.first_slot + slot })
+    fn split(&self, offset: u32, slot: u32) -> Result<u32> {
+        let ring = self.active.at_offset(offset).map(|vertex| self.rings[vertex as usize]);
+        let found = ring.filter(|ring| slot < ring.degree).map(|ring| ring.first_slot + slot);
+        found.ok_or_else(|| invalid!("a split names no vertex"))
     }
 
-    /// Tells the slots on the far side of each edge of the last polygon of each other.
+    /// Tells the slots on the far side of each edge of a polygon of each other.
     #[inline(always)]
-    fn link(&mut self, start: usize, size: usize) -> Result<()> {
-        let corners = &self.corners[start..][..size];
-        let beside = |corner: &Corner| {
-            self.rings[corner.vertex as usize]
-                .beside(corner.slot)
-                .map(|slot| Corner { slot, ..*corner })
+    fn link(&mut self, corners: &[u32]) -> Result<()> {
+        let (links, vertex_of_slot) = (&mut self.links[..], &self.vertex_of_slot[..]);
+        let Some(mut from) = corners.last().map(|&last| links[last as usize].before) else {
+            return Ok(());
         };
-        let Some([mut from, _]) = corners.last().map(beside) else { return Ok(()) };
-        for corner in corners {
-            let [before, to] = beside(corner);
-            if self.implied(to.slot, NEXT).is_some() {
+        for &slot in corners {
+            let Links { before, after, .. } = links[slot as usize];
+            if std::mem::replace(&mut links[after as usize].next, from) != UNKNOWN {
                 return Err(invalid!("two polygons claim the same place at a vertex"));
             }
-            self.implied[to.slot as usize][NEXT] = from;
-            self.implied[from.slot as usize][PREVIOUS] = to;
-            self.empty_slots[corner.vertex as usize] -= 1;
+            links[from as usize].previous = after;
+            self.active.fill_slot(vertex_of_slot[slot as usize]);
             from = before;
         }
         Ok(())

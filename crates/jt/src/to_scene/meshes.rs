@@ -1,26 +1,22 @@
-//! Decoding the shapes that the nodes need, and giving each its look.
+//! Giving the nodes their decoded meshes and their bodies, each with its look.
 
-use facetry_base::{Job, Report, Result, ResultExt};
+use facetry_base::{Job, Report, Result};
 use facetry_scene::{BodyShape, Mesh, MeshId, Primitive, Scene, Shape};
 use foldhash::{HashMap, HashSet};
-use rayon::prelude::*;
 
 use super::look::{Look, Palette};
 use super::materials::{Mapping, Materials};
 use super::source::{Address, Source};
 use super::walk::Wanted;
-use super::{SceneOptions, face_colors};
+use super::{Geometry, SceneOptions, face_colors};
 use crate::graph::AttributeKind;
-use crate::segment::read_first;
-use crate::shape::ShapeLod;
-use crate::{Assembly, Header, Segment, exact};
 
 /// In a palette map: the face group is not drawn.
 const HIDDEN_GROUP: i32 = -2;
 
 /// Replaces the nodes' stand-in shapes with real ones, and adds their bodies.
 pub(super) fn fill_nodes(
-    assembly: &Assembly<'_>,
+    mut materials: Materials<'_>,
     sources: &[Source<'_>],
     wanted: &Wanted,
     options: &SceneOptions,
@@ -28,19 +24,7 @@ pub(super) fn fill_nodes(
     job: &Job,
     report: &mut Report,
 ) -> Result<()> {
-    let mut materials = Materials::new(assembly, sources, job);
     let palette = |number: u32| &*wanted.palettes[number as usize];
-    let (mut numbers, mut segments) = (HashMap::default(), Vec::new());
-    let mut number_of = |&(segment, look): &(Address, u32)| {
-        let key = (segment, materials.texture_set(&palette(look).fallback));
-        *numbers.entry(key).or_insert_with(|| {
-            segments.push(key);
-            MeshId(segments.len() as u32 - 1)
-        })
-    };
-    let meshes: Vec<MeshId> = wanted.shapes.iter().map(&mut number_of).collect();
-    scene.meshes = decode_all(assembly, &segments, options.verify_hashes, job, report)?;
-
     let mut dresser = Dresser {
         scene,
         materials: &mut materials,
@@ -50,10 +34,8 @@ pub(super) fn fill_nodes(
         pieces: HashMap::default(),
         variants: HashMap::default(),
     };
-    let dress = |(mesh, &(_, look)): (MeshId, &(Address, u32))| {
-        dresser.shapes(mesh, palette(look), sources)
-    };
-    let shapes = meshes.into_iter().zip(&wanted.shapes).map(dress).collect::<Result<Vec<_>>>()?;
+    let dress = |&(mesh, look): &(MeshId, u32)| dresser.shapes(mesh, palette(look), sources);
+    let shapes = wanted.shapes.iter().map(dress).collect::<Result<Vec<_>>>()?;
     count_faces_on(wanted, &shapes, scene);
     for node in &mut scene.nodes {
         node.shapes = node
@@ -80,10 +62,14 @@ pub(super) fn fill_nodes(
             shape.meshed = meshed && is_shown;
             scene[node].bodies.push(shape);
         }
-        let index = &sources[address.file as usize].index;
-        let id = index.element(address.place).id;
-        if exact::has_surfaces(index, id) && !exact::is_on(index, id) {
+        if sources[address.file as usize].replaced[&address.place].rebuilt {
             face_colors::paint(node, &mut painted, scene, job)?;
+            if options.geometry == Geometry::BodiesFirst {
+                let Scene { nodes, meshes, .. } = scene;
+                let is_model =
+                    |shape: &Shape| meshes[shape.mesh.index()].primitive == Primitive::Triangles;
+                nodes[node.index()].shapes.retain(|shape| !is_model(shape));
+            }
         }
     }
     Ok(())
@@ -120,68 +106,6 @@ fn count_faces_on(wanted: &Wanted, shapes: &[Vec<Shape>], scene: &mut Scene) {
             }
         }
     }
-}
-
-/// One mesh for each segment and set of texture coordinates; an empty one for what is passed over.
-fn decode_all(
-    assembly: &Assembly<'_>,
-    segments: &[(Address, usize)],
-    verify_hashes: bool,
-    job: &Job,
-    report: &mut Report,
-) -> Result<Vec<Mesh>> {
-    let segment_at =
-        |address: Address| &assembly.file(address.file).segments[address.place as usize];
-    job.begin(
-        "decoding meshes",
-        segments.iter().map(|(at, _)| segment_at(*at).data.len() as u64).sum(),
-    );
-    let decode_one = |&(address, texture_set): &(Address, usize)| {
-        let (segment, mut found) = (segment_at(address), Report::new());
-        let mesh = job.advance(0).and_then(|()| {
-            decode(
-                segment,
-                &assembly.file(address.file).header,
-                texture_set,
-                verify_hashes,
-                job,
-                &mut found,
-            )
-        });
-        (job.advance(segment.data.len() as u64).and(mesh), found)
-    };
-    let decoded: Vec<_> = segments.par_iter().with_max_len(1).map(decode_one).collect();
-    let finish = |((outcome, found), (address, _)): ((Result<Mesh>, Report), &(Address, usize))| {
-        assembly.merge_report(address.file, found, report);
-        let blamed = outcome.map_err(|error| assembly.input(address.file).blame(error));
-        blamed.or_else(|error| {
-            job.tolerate(error, "jt.damaged-shape", report).map(|()| Mesh::default())
-        })
-    };
-    decoded.into_iter().zip(segments).map(finish).collect()
-}
-
-fn decode(
-    segment: &Segment,
-    header: &Header,
-    texture_set: usize,
-    verify_hashes: bool,
-    job: &Job,
-    report: &mut Report,
-) -> Result<Mesh> {
-    let shape = segment.decode(header, job, |reader| {
-        reader.verifies_hashes = verify_hashes;
-        let shape = read_first::<ShapeLod>(reader)?.content;
-        for &(what, offset) in &reader.wrong_hashes {
-            let message = format!("a shape may be damaged: the hash of its {what} is wrong");
-            report.loss("jt.hash", message).at_byte(offset);
-        }
-        Ok(shape)
-    })?;
-    if shape.has_further_vertex_data() {
-        report.loss("jt.texture-sets", "only one set of texture coordinates of a shape is kept");
-    }
-    shape.to_mesh(texture_set, job).within(|| segment.to_string())
 }
 
 /// Makes the shapes of meshes, and the variants of meshes that some looks need.

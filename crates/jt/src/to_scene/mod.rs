@@ -1,5 +1,6 @@
-//! From an assembly to a scene: walk the graph, then decode the shapes that it needs in parallel.
+//! From an assembly to a scene: walk the graph, decode the shapes that it needs, and dress them.
 
+mod decoding;
 mod face_colors;
 mod layers;
 mod lights;
@@ -13,8 +14,10 @@ mod texels;
 mod walk;
 
 use facetry_base::{Job, Report, Result};
-use facetry_scene::Scene;
+use facetry_scene::{MeshId, Scene};
 
+use self::decoding::Request;
+use self::materials::Materials;
 use self::source::{Address, Source};
 pub(crate) use self::source::{exact_parts, exact_units};
 pub(crate) use self::texels::to_image;
@@ -66,8 +69,15 @@ impl Assembly<'_> {
         let mut scene = Scene::default();
         let mut sources = Source::prepare_all(self, job, report)?;
         source::add_bodies(self, &mut sources, options.geometry, &mut scene, job, report)?;
-        let wanted = walk::build_nodes(self, &sources, options, &mut scene, job, report)?;
-        meshes::fill_nodes(self, &sources, &wanted, options, &mut scene, job, report)?;
+        let materials = Materials::new(self, &sources, job);
+        let walk = |ask: &mut dyn FnMut(Request) -> MeshId, report: &mut Report| {
+            let mesh_of = &mut |segment, look: &_| ask((segment, materials.texture_set(look)));
+            walk::build_nodes(self, &sources, options, mesh_of, &mut scene, job, report)
+        };
+        let wanted;
+        (wanted, scene.meshes) =
+            decoding::decode_during(walk, self, options.verify_hashes, job, report)?;
+        meshes::fill_nodes(materials, &sources, &wanted, options, &mut scene, job, report)?;
         let holder = |Address { file, place }| {
             let index = &sources[file as usize].index;
             (index, index.element(place).id)

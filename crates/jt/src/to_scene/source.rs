@@ -29,12 +29,18 @@ pub(super) struct Source<'a> {
 pub(super) struct Kinds {
     faces: bool,
     lines: bool,
+    /// Whether the bodies were rebuilt from those shapes, which alone have their colours.
+    pub(super) rebuilt: bool,
 }
 
 impl Kinds {
     pub(super) fn with(self, other: Option<&Self>) -> Self {
         let other = other.copied().unwrap_or_default();
-        Self { faces: self.faces || other.faces, lines: self.lines || other.lines }
+        Self {
+            faces: self.faces || other.faces,
+            lines: self.lines || other.lines,
+            rebuilt: self.rebuilt || other.rebuilt,
+        }
     }
 
     pub(super) fn has(self, kind: ShapeKind) -> bool {
@@ -47,7 +53,7 @@ impl Kinds {
 }
 
 /// An element of an assembly.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Address {
     pub(super) file: u32,
     pub(super) place: u32,
@@ -90,7 +96,9 @@ impl<'a> Source<'a> {
             .for_each(|place| parent_counts[place as usize] += 1);
 
         let mut seen = HashSet::default();
-        let targets = index.nodes().flat_map(|(_, id, _)| index.late_loaded(id));
+        let has_any = index.file.segments.iter().any(|it| !it.segment_type.is_shape());
+        let targets =
+            index.nodes().take_while(|_| has_any).flat_map(|(_, id, _)| index.late_loaded(id));
         let targets =
             targets.filter(|(key, target)| *key == keys::META_DATA && seen.insert(target.segment));
         let segments: Vec<_> =
@@ -119,7 +127,8 @@ impl<'a> Source<'a> {
 
     /// The properties of a node, and then those of its meta data.
     pub(super) fn properties(&self, id: i32) -> Vec<(&str, &AtomValue)> {
-        let mut properties: Vec<_> = self.index.properties(id).collect();
+        let mut properties = Vec::with_capacity(self.index.pairs(id).len());
+        properties.extend(self.index.properties(id));
         for at in 0..properties.len() {
             if let (keys::META_DATA, AtomValue::LateLoaded(target)) = properties[at] {
                 let stored = self.meta_data.get(&target.segment).into_iter().flatten();
@@ -263,7 +272,7 @@ pub(super) fn add_bodies(
     };
     let decoded: Vec<_> = wanted.par_iter().with_max_len(1).map(decode).collect();
     for (request, (outcome, found)) in wanted.into_iter().zip(decoded) {
-        let Request { address, stored, has_mesh, .. } = request;
+        let Request { address, id, stored, has_mesh, .. } = request;
         assembly.merge_report(address.file, found, report);
         match outcome.map_err(|error| assembly.input(address.file).blame(error)) {
             Ok(bodies) => {
@@ -273,6 +282,7 @@ pub(super) fn add_bodies(
                     let kinds = source.replaced.entry(address.place).or_default();
                     kinds.lines |= is_wire;
                     kinds.faces |= !is_wire;
+                    kinds.rebuilt |= !is_wire && !exact::is_on(&source.index, id);
                     let is_shown = if is_wire { stored.lines } else { stored.faces };
                     let added = (scene.add_body(body), color, is_shown);
                     source.bodies.entry(address.place).or_default().push(added);

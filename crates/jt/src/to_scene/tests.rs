@@ -99,17 +99,21 @@ impl Graph {
         id
     }
 
+    fn bytes(&self, top: &[i32]) -> Result<Vec<u8>, Error> {
+        let mut file = self.0.clone();
+        let root = Node::new(NodeKind::Partition(Box::default()), top.into());
+        file.graph.elements.insert(0, Element::new(0, Object::Node(root)));
+        let mut bytes = Vec::new();
+        crate::write(&file, &mut bytes).map(|_| bytes)
+    }
+
     fn scene(
         &self,
         top: &[i32],
         change: impl FnOnce(&mut SceneOptions),
     ) -> Result<(Scene, Report), Error> {
-        let mut file = self.0.clone();
-        let root = Node::new(NodeKind::Partition(Box::default()), top.into());
-        file.graph.elements.insert(0, Element::new(0, Object::Node(root)));
-        let mut bytes = Vec::new();
-        crate::write(&file, &mut bytes)?;
-        let (input, job, mut report) = (Input::from_bytes(bytes), Job::default(), Report::new());
+        let (input, job, mut report) =
+            (Input::from_bytes(self.bytes(top)?), Job::default(), Report::new());
         let file = crate::read(input.bytes(), &job, &mut report)?;
         let mut options = SceneOptions::default();
         change(&mut options);
@@ -254,6 +258,30 @@ fn a_palette_colours_and_hides_face_groups() {
     let top = [graph.shape(6, &[fallback, 900, map])];
     assert_eq!(graph.shown(&top, |_| {}), [(2, Some(RED)), (3, Some(BLUE))]);
     assert_eq!(graph.triangles(&top, |options| options.hidden = true), [1, 2, 3]);
+}
+
+#[test]
+fn a_texture_beside_the_file_is_read_and_counts_as_an_input() {
+    let (folder, mut graph) = (tempfile::tempdir().unwrap(), Graph::of_version(10, 0));
+    let (path, picture) = (folder.path().join("a.jt"), folder.path().join("oak.png"));
+    std::fs::write(
+        &picture,
+        scene::Pixels::new(1, 1, vec![9, 8, 7, 255]).unwrap().to_png().unwrap(),
+    )
+    .unwrap();
+    let file_names = vec!["C:\\textures\\Oak.PNG".into()];
+    let texture =
+        Texture { texture_type: 2, generation_modes: [1; 4], file_names, ..Texture::default() };
+    let attribute = graph.attribute(AttributeKind::TextureImage(vec![texture]), |_| {});
+    let shape = graph.shape(1, &[attribute]);
+    std::fs::write(&path, graph.bytes(&[shape]).unwrap()).unwrap();
+
+    let (input, job, report) = (Input::open(path).unwrap(), Job::default(), &mut Report::new());
+    let file = crate::read(input.bytes(), &job, report).unwrap();
+    let assembly = Assembly::load(&file, &input, &[], &job, report).unwrap();
+    let scene = assembly.to_scene(&SceneOptions::default(), &job, report).unwrap();
+    assert_eq!(scene.textures[0].image.pixels(&job).unwrap().rgba[..], [9, 8, 7, 255]);
+    assert!(job.has_referred_to(&picture.canonicalize().unwrap()));
 }
 
 #[test]

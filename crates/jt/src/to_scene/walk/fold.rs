@@ -35,7 +35,9 @@ impl<'a> Walk<'a> {
             below.children = vec![self.add_node(address, node, &mut below, palette)?];
         }
         if is_shared {
-            self.job.charge(size_of::<(Address, State, Built)>() as u64)?;
+            self.job.charge(
+                (size_of::<(Address, State, Built)>() + size_of_val(&below.models[..])) as u64,
+            )?;
             self.shared.insert((address, inherited), below.clone());
         }
         Ok(below)
@@ -49,6 +51,9 @@ impl<'a> Walk<'a> {
         palette: u32,
     ) -> Result<NodeId> {
         let has_bodies = self.source(address).bodies.contains_key(&address.place);
+        if has_bodies {
+            below.shapes.append(&mut below.models);
+        }
         let (shapes, children) =
             (std::mem::take(&mut below.shapes), std::mem::take(&mut below.children));
         let variant = (address, shapes.clone(), children.clone(), has_bodies.then_some(palette));

@@ -10,19 +10,22 @@ use facetry_scene::{self as scene, MeshId, NodeId, Property, Scene, Shape, Unit}
 use foldhash::HashMap;
 
 use super::layers::{FilterId, Layers};
-use super::look::Palette;
+use super::look::{Look, Palette};
 use super::source::{Address, Kinds, Source, text_of};
 use super::{Geometry, SceneOptions};
 use crate::element::Content;
 use crate::graph::{AtomValue, Node, NodeKind, Object, ShapeKind, keys};
 use crate::{Assembly, names};
 
+/// A part has a shape for each colour. Shared nodes could multiply them without this bound.
+const MOST_MODELS: usize = 256;
+
 /// What the nodes still lack. Until it is decoded, a shape's mesh id is a place in `shapes`.
 #[derive(Default)]
 pub(super) struct Wanted {
     pub(super) palettes: Vec<Rc<Palette>>,
-    /// The place of a segment in its file, and a place in `palettes`.
-    pub(super) shapes: Vec<(Address, u32)>,
+    /// A mesh that was asked for, and a place in `palettes`.
+    pub(super) shapes: Vec<(MeshId, u32)>,
     /// A node with exact bodies: its address, its palette, and whether its shapes show them.
     pub(super) bodies: Vec<(NodeId, Address, u32, bool)>,
     /// Where each node came from, if annotations are decoded.
@@ -44,6 +47,8 @@ struct State {
 #[derive(Clone, Default)]
 struct Built {
     shapes: Vec<Shape>,
+    /// Those that a rebuilt body above replaces, and takes its colours from.
+    models: Vec<Shape>,
     children: Vec<NodeId>,
     /// The unit of the parent's coordinates, as the lowest unit on a path implies it (13.8.3.1),
     /// and its lead in a majority vote of the parts: real files mislabel a few.
@@ -73,6 +78,7 @@ struct Walk<'a> {
     assembly: &'a Assembly<'a>,
     sources: &'a [Source<'a>],
     options: &'a SceneOptions,
+    mesh_of: &'a mut dyn FnMut(Address, &Look) -> MeshId,
     job: &'a Job,
     report: &'a mut Report,
     scene: &'a mut Scene,
@@ -87,10 +93,12 @@ struct Walk<'a> {
     is_open: Vec<Vec<bool>>,
 }
 
+/// `mesh_of` asks for the mesh in a segment, as a look needs it.
 pub(super) fn build_nodes(
     assembly: &Assembly<'_>,
     sources: &[Source<'_>],
     options: &SceneOptions,
+    mesh_of: &mut dyn FnMut(Address, &Look) -> MeshId,
     scene: &mut Scene,
     job: &Job,
     report: &mut Report,
@@ -100,6 +108,7 @@ pub(super) fn build_nodes(
         assembly,
         sources,
         options,
+        mesh_of,
         job,
         report,
         scene,
@@ -127,6 +136,7 @@ pub(super) fn build_nodes(
 impl Built {
     fn add(&mut self, child: &Built) {
         self.shapes.extend(&child.shapes);
+        self.models.extend(child.models.iter().take(MOST_MODELS.saturating_sub(self.models.len())));
         self.children.extend(&child.children);
         self.unit = match (self.unit, child.unit) {
             (Some((a, lead)), Some((b, votes))) if a == b => Some((a, lead.saturating_add(votes))),
@@ -312,7 +322,8 @@ impl<'a> Walk<'a> {
         frame.below.first_palette = Some(frame.state.palette);
         let is_replaced =
             frame.state.replaced.has(kind) && self.options.geometry == Geometry::BodiesFirst;
-        if is_replaced || self.options.geometry == Geometry::None {
+        let is_model = frame.state.replaced.rebuilt && kind != ShapeKind::Polylines;
+        if is_replaced && !is_model || self.options.geometry == Geometry::None {
             return;
         }
         let target = properties.iter().find_map(|(key, value)| match value {
@@ -330,9 +341,11 @@ impl<'a> Walk<'a> {
         };
         let shape = (Address { place, ..frame.address }, frame.state.palette);
         let number = *self.shape_numbers.entry(shape).or_insert_with(|| {
-            self.wanted.shapes.push(shape);
+            let look = &self.wanted.palettes[shape.1 as usize].fallback;
+            self.wanted.shapes.push(((self.mesh_of)(shape.0, look), shape.1));
             self.wanted.shapes.len() as u32 - 1
         });
-        frame.below.shapes.push(Shape::new(MeshId(number), None));
+        let Built { shapes, models, .. } = &mut frame.below;
+        if is_replaced { models } else { shapes }.push(Shape::new(MeshId(number), None));
     }
 }
