@@ -33,6 +33,16 @@ def measure(path: Path) -> dict[str, float] | None:
     return dict(json.loads(run.stdout.splitlines()[-1]))
 
 
+def expected_of(glb: Path) -> dict[str, float]:
+    """What `measure` should find for the model in a GLB file, by trimesh."""
+    import trimesh
+
+    scene = trimesh.load_scene(glb, process=False)
+    placed = (scene.geometry[scene.graph[node][1]] for node in scene.graph.nodes_geometry)
+    meshes = [mesh for mesh in placed if isinstance(mesh, trimesh.Trimesh)]
+    return {"triangles": sum(len(it.faces) for it in meshes), "area": sum(it.area for it in meshes)}
+
+
 def primitives(document: Any) -> list[Primitive]:
     """The positions, kind and indices of every primitive of every mesh."""
     found = []

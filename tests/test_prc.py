@@ -68,6 +68,15 @@ def test_nanoprc_reads_meshes_that_had_four_triangles_on_an_edge(facetry, corpus
     assert theirs["area"] == pytest.approx(ours["area"], rel=1e-3)
 
 
+@pytest.mark.parametrize("flags", [[], ["--tolerance", "0.0001"]])
+def test_nanoprc_reads_a_model_whose_parts_are_scaled(facetry, corpus, flags):
+    source = corpus / "prc" / "prc-db" / "EGU2020-3889_presentation.stream-65.prc"
+    expected = nanoprc.expected_of(facetry.convert(source, "a.glb", "--geometry", "mesh"))
+    theirs = nanoprc.measure(facetry.convert(source, "a.prc", "--geometry", "mesh", *flags))
+    assert theirs["triangles"] == expected["triangles"]
+    assert theirs["area"] == pytest.approx(expected["area"], rel=1e-3)
+
+
 def test_our_pdf_is_sound_and_shows_its_poster(facetry, samples, tmp_path):
     subprocess.run([NEED, "qpdf", "qpdf"], check=True)
     subprocess.run([NEED, "pdftoppm", "poppler-utils"], check=True)
