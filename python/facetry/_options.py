@@ -29,6 +29,7 @@ class ReadOptions(TypedDict, total=False):
     hidden: bool
     annotations: bool
     layer_filter: str | None
+    close_solids: bool
     input_units: str | None
     input_up: Literal["y", "z"] | None
     geometry: Literal["auto", "mesh", "brep"] | None

@@ -26,7 +26,16 @@ if TYPE_CHECKING:
 _CHECKED_BY_DECODING = {"3mf", "glb", "gltf", "mme", "obj", "ply", "stl"}
 """Formats of which opening reads so little that damage would go unseen."""
 
-_SPENT_IN_READING = {"frame", "frames", "from_", "hidden", "layer_filter", "lod", "model"}
+_SPENT_IN_READING = {
+    "close_solids",
+    "frame",
+    "frames",
+    "from_",
+    "hidden",
+    "layer_filter",
+    "lod",
+    "model",
+}
 """Options that choose what is read, and so cannot apply to nodes that are already there."""
 
 

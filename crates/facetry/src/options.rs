@@ -42,6 +42,8 @@ pub struct Options {
     pub annotations: bool,
     /// The name of a JT layer filter, or `all`. By default, the one that the file names as active.
     pub layer_filter: Option<String>,
+    /// Add the triangles that the solids of a PRC or a PDF lack, as for printing.
+    pub close_solids: bool,
     /// The unit of the input's numbers, in place of what it states.
     pub input_units: Option<Unit>,
     /// The input's up axis, in place of its format's habit.

@@ -124,7 +124,8 @@ fn check_tessellations(
         if let Tessellation::Markup(drawing) = tessellation {
             record(drawing.strokes().map_err(|e| e.within(place())), "prc.bad-markup", report)?;
         }
-        let decoded = mesh::decode(tessellation, &[], job).map_err(|error| error.within(place()));
+        let decoded =
+            mesh::decode(tessellation, &[], false, job).map_err(|error| error.within(place()));
         let Some(decoded) = record(decoded, "prc.bad-mesh", report)? else { continue };
         for oddity in decoded.oddities {
             report.error("prc.odd-mesh", format!("{}: {oddity}", place()));

@@ -53,6 +53,9 @@ pub(super) struct Reading {
     /// Show the layers of this JT layer filter [default: the file's active one]
     #[arg(long, value_name = "NAME|all")]
     layer_filter: Option<String>,
+    /// Add the triangles that the solids of a PRC or a PDF lack, as for printing
+    #[arg(long)]
+    close_solids: bool,
     /// The unit of the input's numbers, where it states none or a wrong one
     #[arg(long, value_name = "UNIT")]
     input_units: Option<Unit>,
@@ -177,6 +180,7 @@ impl Reading {
         options.hidden = self.hidden;
         options.annotations = self.annotations;
         options.layer_filter = self.layer_filter;
+        options.close_solids = self.close_solids;
         options.input_units = self.input_units;
         options.input_up = self.input_up;
         options.geometry = self.geometry;

@@ -84,6 +84,7 @@ pub(super) fn stays_native(task: &Task<'_>) -> bool {
     (options.tolerance, options.geometry) == (None, Geometry::Auto)
         && [options.units, options.input_units] == [None; 2]
         && [options.up, options.input_up] == [None; 2]
+        && !options.close_solids
         && !task.report.has_losses()
 }
 
@@ -108,6 +109,7 @@ impl Native for Prc {
         let mut options = prc::SceneOptions::default();
         options.annotations = crate::annotations::are_wanted(purpose, task.options);
         options.hidden = task.options.hidden;
+        options.close_solids = task.options.close_solids;
         options.decode_geometry = purpose != Purpose::Structure;
         options.preference = preference(task.options.geometry, purpose);
         self.file.to_scene(&options, &task.job, &mut task.report)

@@ -2,6 +2,7 @@
 
 pub(crate) mod compressed;
 pub(crate) mod crease;
+mod holes;
 mod plain;
 mod soup;
 mod variants;
@@ -10,6 +11,7 @@ mod wire;
 use facetry_base::{Job, Result};
 use facetry_scene::Mesh;
 
+pub(crate) use self::holes::Closed;
 use crate::record::{Index, Tessellation};
 
 /// What the triangles of one [`Piece`] have in common.
@@ -35,15 +37,23 @@ pub(crate) struct Decoded {
     pub(crate) pieces: Vec<Piece>,
     /// Faults that cost no triangle.
     pub(crate) oddities: Vec<String>,
+    pub(crate) closed: Option<Closed>,
 }
 
 /// Decodes a mesh or a wire. The faces in `apart`, which is sorted, get pieces of their own.
-pub(crate) fn decode(tessellation: &Tessellation, apart: &[u32], job: &Job) -> Result<Decoded> {
+///
+/// If it `must_close`, it gets the triangles that it lacks for that.
+pub(crate) fn decode(
+    tessellation: &Tessellation,
+    apart: &[u32],
+    must_close: bool,
+    job: &Job,
+) -> Result<Decoded> {
     let mut oddities = Vec::new();
-    let pieces = match tessellation {
+    let mut pieces = match tessellation {
         Tessellation::Plain(mesh) => plain::decode(mesh, job, &mut oddities)?.into_pieces(apart),
         Tessellation::Compressed(mesh) => {
-            compressed::decode(mesh, job, &mut oddities)?.into_pieces(apart)
+            compressed::decode(mesh, must_close, job, &mut oddities)?.into_pieces(apart)
         }
         Tessellation::Wire(wire) => wire::decode(wire)?.into_iter().collect(),
         Tessellation::Markup(_) | Tessellation::Unknown(_) => Vec::new(),
@@ -52,7 +62,8 @@ pub(crate) fn decode(tessellation: &Tessellation, apart: &[u32], job: &Job) -> R
         piece.mesh.check()?;
         job.charge(piece.mesh.memory_size() as u64)?;
     }
-    Ok(Decoded { pieces, oddities })
+    let closed = if must_close { holes::close(&mut pieces, job)? } else { None };
+    Ok(Decoded { pieces, oddities, closed })
 }
 
 fn to_color(bytes: [u8; 4]) -> facetry_scene::Color {

@@ -4,12 +4,12 @@ use std::mem::take;
 
 use facetry_base::{Job, Report, Result, ResultExt};
 use facetry_scene::{MeshId, Scene};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use glam::{DAffine2, Vec2};
 
 use super::scope::Target;
 use crate::links::Links;
-use crate::mesh::{self, Decoded, Paint};
+use crate::mesh::{self, Closed, Decoded, Paint};
 use crate::record::{BodyId, Item, Tessellation};
 use crate::schedule::largest_first;
 
@@ -34,9 +34,10 @@ pub(super) struct Meshes {
 }
 
 impl Meshes {
-    pub(super) fn decode(links: &Links, job: &Job) -> Self {
+    pub(super) fn decode(links: &Links, closes_solids: bool, job: &Job) -> Self {
         let structures = &links.file.structures;
         let apart = faces_with_other_looks(links);
+        let solids = if closes_solids { solids(links) } else { HashSet::default() };
         let counts = || structures.iter().map(|it| it.tessellations.items.len());
         let ids = |(structure, count)| (0..count).map(move |index| (structure, index));
         let ids: Vec<TessellationId> = counts().enumerate().flat_map(ids).collect();
@@ -50,7 +51,9 @@ impl Meshes {
         let decode = |place: usize| {
             let id = ids[place];
             let apart = apart.get(&id).map_or(&[][..], |faces| faces);
-            let decoded = job.advance(1).and_then(|()| mesh::decode(stored(id), apart, job));
+            let decoded = job
+                .advance(1)
+                .and_then(|()| mesh::decode(stored(id), apart, solids.contains(&id), job));
             decoded.within(|| format!("file structure {}, tessellation {}", id.0 + 1, id.1))
         };
         let mut all = largest_first(ids.iter().map(size), decode).into_iter();
@@ -73,6 +76,17 @@ impl Meshes {
         let Ok(decoded) = slot else { return Ok(Vec::new()) };
         for oddity in decoded.oddities.drain(..) {
             report.loss("prc.odd-mesh", oddity);
+        }
+        match decoded.closed.take() {
+            Some(Closed::Slits) => {
+                _ = report.note("prc.slits-closed", "a solid's slits are closed")
+            }
+            Some(Closed::Gaps) => {
+                let message =
+                    "a solid's gaps are spanned by flat triangles, which may not be its true shape";
+                report.loss("prc.gaps-closed", message);
+            }
+            None => {}
         }
         Ok(decoded.pieces.iter().map(|piece| piece.paint).collect())
     }
@@ -108,6 +122,19 @@ impl Meshes {
         placed.mapped.push((transform, mesh));
         Ok(mesh)
     }
+}
+
+/// The tessellations of the items that the file calls closed.
+fn solids(links: &Links) -> HashSet<TessellationId> {
+    let of_solid = |item: &Item| match item {
+        Item::BrepModel(it) if it.is_closed => it.content.tessellation.get(),
+        Item::PolyBrepModel(it) if it.is_closed => it.content.tessellation.get(),
+        _ => None,
+    };
+    let structures = links.file.structures.iter().enumerate();
+    structures
+        .flat_map(|(at, it)| it.tree.items().filter_map(of_solid).map(move |index| (at, index)))
+        .collect()
 }
 
 /// For each tessellation, the faces to which some occurrence gives another look, in order.

@@ -40,6 +40,8 @@ pub struct SceneOptions {
     pub preference: Preference,
     /// Whether markups and saved views are decoded.
     pub annotations: bool,
+    /// Add the triangles that the meshes of solids lack.
+    pub close_solids: bool,
 }
 
 impl Default for SceneOptions {
@@ -49,6 +51,7 @@ impl Default for SceneOptions {
             decode_geometry: true,
             preference: Preference::Mesh,
             annotations: false,
+            close_solids: false,
         }
     }
 }
@@ -92,8 +95,11 @@ impl File {
         report: &mut Report,
     ) -> Result<Scene> {
         let links = Links::new(self);
-        let meshes =
-            if options.decode_geometry { Meshes::decode(&links, job) } else { Meshes::default() };
+        let meshes = if options.decode_geometry {
+            Meshes::decode(&links, options.close_solids, job)
+        } else {
+            Meshes::default()
+        };
         let exacts = match options.decode_geometry {
             true => Exacts::prepare(self, options.preference, job),
             false => Exacts::default(),

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use facetry_base::{Job, Report};
-use facetry_prc::record::{Item, Tessellation};
+use facetry_prc::record::{Index, Item, Tessellation};
 use facetry_prc::{File, SceneOptions};
 use facetry_scene::Scene;
 use glam::DVec3;
@@ -61,6 +61,22 @@ fn decoded(stored: Tessellation) -> Scene {
         .unwrap()
 }
 
+/// The scene of a solid's mesh with the triangles that it lacks, and whether they span a gap.
+fn closed_on_request(stored: Tessellation, solid: &Item) -> (Scene, bool) {
+    let (mut file, mut solid) = (holding(vec![stored]), solid.clone());
+    match &mut solid {
+        Item::BrepModel(it) => it.content.tessellation = Index::new(0),
+        Item::PolyBrepModel(it) => it.content.tessellation = Index::new(0),
+        _ => unreachable!(),
+    }
+    let parts = &mut file.structures[0].tree.parts;
+    parts.push(Default::default());
+    parts[0].items = vec![solid];
+    let (mut options, mut report) = (SceneOptions::default(), Report::new());
+    options.close_solids = true;
+    (file.to_scene(&options, &Job::default(), &mut report).unwrap(), report.has("prc.gaps-closed"))
+}
+
 /// Whether a corner of the border has no other within `reach`, so that only more triangles could
 /// close it.
 fn has_lone_corner(scene: &Scene, reach: f64) -> bool {
@@ -79,33 +95,41 @@ fn has_lone_corner(scene: &Scene, reach: f64) -> bool {
 }
 
 #[test]
-fn compressed_solids_are_closed_and_face_outward_unless_they_lack_triangles() {
-    let (mut closed, mut open) = (0, 0);
+fn compressed_solids_face_outward_and_are_closed_or_can_be() {
+    let (mut closed, mut with_slits, mut with_gaps) = (0, 0, 0);
     for path in real_files() {
         for structure in read(std::fs::read(&path).unwrap()).structures {
             let solids = structure.tree.items().filter_map(|item| match item {
-                Item::BrepModel(it) if it.is_closed => it.content.tessellation.get(),
-                Item::PolyBrepModel(it) if it.is_closed => it.content.tessellation.get(),
+                Item::BrepModel(it) if it.is_closed => Some((it.content.tessellation.get()?, item)),
+                Item::PolyBrepModel(it) if it.is_closed => {
+                    Some((it.content.tessellation.get()?, item))
+                }
                 _ => None,
             });
-            for index in solids.collect::<HashSet<_>>() {
+            for (index, solid) in solids.collect::<HashMap<_, _>>() {
                 let stored = &structure.tessellations.items[index];
                 let Tessellation::Compressed(mesh) = stored else { continue };
                 let (scene, name) = (decoded(stored.clone()), format!("{path:?}, mesh {index}"));
-                let measures = scene.measure(&Job::default()).unwrap();
-                if let Some(volume) = measures.volume {
-                    // Rounding gives either sign to a solid that is thinner than the tolerance.
-                    assert!(volume > -measures.area * mesh.tolerance, "{name}");
+                let mut measures = scene.measure(&Job::default()).unwrap();
+                if stored.triangle_count() == 0 {
+                    continue;
+                } else if measures.volume.is_some() {
                     closed += 1;
-                } else if stored.triangle_count() > 0 {
+                } else {
                     assert!(has_lone_corner(&scene, 3.5 * mesh.tolerance), "{name}");
-                    open += 1;
+                    let (scene, has_gaps) = closed_on_request(stored.clone(), solid);
+                    *if has_gaps { &mut with_gaps } else { &mut with_slits } += 1;
+                    let before =
+                        std::mem::replace(&mut measures, scene.measure(&Job::default()).unwrap());
+                    assert_eq!(measures.bounds, before.bounds, "{name}");
                 }
+                // Rounding gives either sign to a solid that is thinner than the tolerance.
+                assert!(measures.volume.expect(&name) > -measures.area * mesh.tolerance, "{name}");
             }
         }
     }
-    println!("{closed} solids are closed, and {open} open");
-    assert!(closed >= 2 * open);
+    println!("{closed} solids are closed, {with_slits} have slits, and {with_gaps} gaps");
+    assert!(closed >= 2 * (with_slits + with_gaps));
 }
 
 #[test]

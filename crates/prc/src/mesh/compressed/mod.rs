@@ -93,7 +93,12 @@ struct Walked {
     joints: Joints,
 }
 
-pub(super) fn decode(mesh: &CompressedMesh, job: &Job, oddities: &mut Vec<String>) -> Result<Soup> {
+pub(super) fn decode(
+    mesh: &CompressedMesh,
+    must_close: bool,
+    job: &Job,
+    oddities: &mut Vec<String>,
+) -> Result<Soup> {
     let (count, faces) = (mesh.triangle_faces.len(), mesh.face_count());
     let working_bytes = (count + faces) as u64 * WORKING_BYTES;
     job.charge(working_bytes)?;
@@ -107,7 +112,7 @@ pub(super) fn decode(mesh: &CompressedMesh, job: &Job, oddities: &mut Vec<String
     job.refund(working_bytes);
     let Walked { mut soup, mut places, mut is_flipped, joints } = walked?;
     soup.faces = mesh.triangle_faces.clone();
-    repair::repair(&mut soup, &mut places, &mut is_flipped, joints, mesh.tolerance);
+    repair::repair(&mut soup, &mut places, &mut is_flipped, joints, mesh.tolerance, must_close);
     soup.set_positions(&places.into_iter().map(Into::into).collect::<Vec<_>>());
     if let CompressedNormals::Calculated { crease_angle, .. } = mesh.normals {
         soup.calculate_normals(crease_angle);

@@ -32,6 +32,7 @@ pub(super) fn repair(
     is_flipped: &mut [bool],
     joints: Joints,
     tolerance: f64,
+    will_be_closed: bool,
 ) {
     let shape = |triangle: u32| points(soup, triangle).map(|at| places[at as usize]);
     let is_sliver = |[a, b, c]: [DVec3; 3]| {
@@ -51,7 +52,7 @@ pub(super) fn repair(
     }
     let is_closed = seams.is_closed();
     seams.close(places);
-    if !is_closed {
+    if !is_closed && !will_be_closed {
         return;
     }
 
@@ -162,7 +163,7 @@ mod tests {
         let border =
             sides.clone().filter(|&[a, b]| !sides.clone().any(|it| it == [b, a])).collect();
         let joints = Joints { border, patches: vec![0], contrary: contrary.into() };
-        repair(&mut soup, &mut places, &mut vec![true; triangles.len()], joints, 0.001);
+        repair(&mut soup, &mut places, &mut vec![true; triangles.len()], joints, 0.001, false);
         soup
     }
 
