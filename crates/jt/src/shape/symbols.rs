@@ -32,12 +32,12 @@ pub(super) struct Symbols {
 }
 
 /// For each mask of eight slots, which of the vertex's records each slot has, and their number.
-static RECORDS: [([u8; 8], u8); 256] = {
+static RECORDS: [([u32; 8], u32); 256] = {
     let mut table = [([0; 8], 0); 256];
     let mut cell = 8;
     while cell < 256 * 8 {
         let (mask, slot): (usize, _) = (cell / 8, cell % 8);
-        let (count, so_far) = (mask.count_ones() as u8, (mask & !(!1 << slot)).count_ones() as u8);
+        let (count, so_far) = (mask.count_ones(), (mask & !(!1 << slot)).count_ones());
         (table[mask].0[slot], table[mask].1) =
             (if so_far == 0 { count } else { so_far } - 1, count);
         cell += 1;
@@ -141,9 +141,9 @@ impl Symbols {
                 let (offsets, count) =
                     RECORDS[(words[0] as u32 & !(!0 << ring.degree)) as u8 as usize];
                 let first = if count == 0 { u32::MAX } else { first };
-                *eight = offsets.map(|offset| first + u32::from(offset));
+                *eight = offsets.map(|offset| first + offset);
                 vertex_of_record.extend_from_slice(&[vertex; 8]);
-                vertex_of_record.truncate(vertex_of_record.len() - usize::from(8 - count));
+                vertex_of_record.truncate(vertex_of_record.len() - (8 - count) as usize);
                 continue;
             }
             let starts_record = |slot: u32| (words[slot as usize / 32] >> (slot % 32)) as u32 & 1;

@@ -66,8 +66,7 @@ impl TopologicalRep {
         let mut at = 0;
         while at < polygon_sizes.len() {
             // Triangles that are no covers come in long runs, which are copied as they are.
-            let polygons = polygon_sizes[at..].iter().zip(&cover_flags[at..]);
-            let run = polygons.take_while(|&(&size, &cover)| (size, cover) == (3, 0)).count();
+            let run = plain_triangles(&polygon_sizes[at..], &cover_flags[at..]);
             let triangles = corners.split_off(..3 * run).unwrap_or_default();
             mesh.indices.extend(triangles.iter().map(|&slot| vertex_of(slot)));
             mesh.faces.extend(face_groups[at..][..run].iter().map(|&group| group as u32));
@@ -83,4 +82,12 @@ impl TopologicalRep {
             at += 1;
         }
     }
+}
+
+/// How many polygons at the start are triangles and no covers.
+fn plain_triangles(sizes: &[i32], cover_flags: &[i32]) -> usize {
+    let eights = sizes.as_chunks::<8>().0.iter().zip(cover_flags.as_chunks::<8>().0);
+    let sure = 8 * eights.take_while(|&eight| eight == (&[3; 8], &[0; 8])).count();
+    let rest = sizes[sure..].iter().zip(&cover_flags[sure..]);
+    sure + rest.take_while(|&one| one == (&3, &0)).count()
 }

@@ -50,12 +50,19 @@ const USUAL_DEGREE: usize = 8;
 /// The slots that one leads to.
 #[derive(Clone, Copy)]
 struct Links {
-    /// Those beside it in its ring.
+    /// Those beside it in its ring. Once it is filled, the one before is forgotten.
     before: u32,
     after: u32,
     /// Those of the next and the previous corner of its polygon, once neighbours imply them.
     next: u32,
     previous: u32,
+}
+
+impl Links {
+    #[inline(always)]
+    fn is_filled(self) -> bool {
+        self.before == UNKNOWN
+    }
 }
 
 /// The mesh so far. Everything is numbered in the order in which it was made.
@@ -106,8 +113,7 @@ impl Traversal {
         while let Some(vertex) = self.active.pick() {
             let mut slot = self.rings[vertex as usize].first_slot;
             while self.active.has_empty_slot(vertex) {
-                // A filled slot has told the one after it of its neighbour.
-                while self.links[self.links[slot as usize].after as usize].next != UNKNOWN {
+                while self.links[slot as usize].is_filled() {
                     slot += 1;
                 }
                 match guide.polygon_at(slot)? {
@@ -137,7 +143,7 @@ impl Traversal {
             corners[at] = self.links.get(corners[at - 1] as usize).map_or(UNKNOWN, |it| it.next);
         }
         for at in (1..size).rev() {
-            let later = self.links.get(corners[(at + 1) % size] as usize);
+            let later = self.links.get(corners[if at + 1 == size { 0 } else { at + 1 }] as usize);
             if corners[at] != UNKNOWN {
                 break;
             }
@@ -221,9 +227,10 @@ impl Traversal {
         };
         for &slot in corners {
             let Links { before, after, .. } = links[slot as usize];
-            if std::mem::replace(&mut links[after as usize].next, from) != UNKNOWN {
+            if before == UNKNOWN || from == UNKNOWN {
                 return Err(invalid!("two polygons claim the same place at a vertex"));
             }
+            (links[slot as usize].before, links[after as usize].next) = (UNKNOWN, from);
             links[from as usize].previous = after;
             self.active.fill_slot(vertex_of_slot[slot as usize]);
             from = before;

@@ -18,6 +18,8 @@ const SYMBOL_COST: usize = 3;
 const RUN_COST: usize = 1;
 /// The greatest total for which the divisions are exact. No real file has a greater one.
 const GREATEST_TOTAL: u64 = 1 << 14;
+/// Cells are written so many at a time, which serves most symbols without a loop.
+const CELLS_AT_ONCE: usize = 32;
 /// Places in [`Arena`] must fit a lane, those of text even as bits.
 const GREATEST_SIZE: usize = 1 << 24;
 
@@ -34,13 +36,11 @@ pub(super) fn decode_some(streams: &mut Vec<&mut Stream<'_>>) -> bool {
     if !cpu::has_avx512_bytes() || steps == 0 || cells.max(words) > GREATEST_SIZE {
         return true;
     }
-    let mut arena = Arena::with_capacity(cells, words);
-    let chosen = streams.extract_if(.., |stream| suits(stream));
-    let chosen: Vec<_> = chosen.map(|stream| (arena.add(stream), stream)).collect();
+    let chosen = streams.extract_if(.., |stream| suits(stream)).collect();
     // SAFETY: the processor has the features that the function is compiled for, as just checked.
     #[allow(unsafe_code)]
     unsafe {
-        decode(&arena, chosen)
+        decode(Arena::with_capacity(cells, words), chosen)
     }
 }
 
@@ -81,8 +81,8 @@ const IDLE: Start = Start { first_cell: 0, total: 1, first_bit: 0, last_bit: 32,
 impl Arena {
     fn with_capacity(cells: usize, words: usize) -> Self {
         let mut arena = Self {
-            cells: Vec::with_capacity(cells + 1),
-            values: vec![0; cells + 1],
+            cells: Vec::with_capacity(cells + 1 + CELLS_AT_ONCE),
+            values: vec![0; cells + 2],
             text: Vec::with_capacity(words + 2),
         };
         arena.cells.push(1 << 16);
@@ -90,16 +90,23 @@ impl Arena {
         arena
     }
 
+    #[target_feature(enable = "avx512bw,avx512cd,avx512vbmi2,popcnt")]
     fn add(&mut self, stream: &Stream<'_>) -> Start {
         let (first_cell, first_bit) = (self.cells.len() as u32, 32 * self.text.len() as u32);
         let mut total = 0;
-        for entry in stream.entries.iter().filter(|entry| entry.count > 0) {
+        for entry in &stream.entries {
+            let end = self.cells.len() + entry.count as usize;
+            // The next entry overwrites the value of one without a count.
             self.values[self.cells.len()] = stream.counts.value_of(entry);
             let cell = (total + entry.count) << 16 | total;
-            self.cells.extend(std::iter::repeat_n(cell, entry.count as usize));
+            while self.cells.len() < end {
+                self.cells.extend_from_slice(&[cell; CELLS_AT_ONCE]);
+            }
+            self.cells.truncate(end);
             total += entry.count;
         }
-        self.text.extend(stream.text.words().chain([0; 2]).map(u32::to_be_bytes));
+        self.text.extend(stream.text.words().map(u32::to_be_bytes));
+        self.text.extend_from_slice(&[[0; 4]; 2]);
         let (last_bit, code) = (32 * (self.text.len() as u32 - 1), stream.text.bits().unsigned(16));
         Start { first_cell, total, first_bit, last_bit, code }
     }
@@ -120,8 +127,12 @@ struct Lanes {
 }
 
 #[target_feature(enable = "avx512bw,avx512cd,avx512vbmi2,popcnt")]
-fn decode(arena: &Arena, streams: Vec<(Start, &mut Stream<'_>)>) -> bool {
-    let (mut waiting, mut ends_exactly) = (streams.into_iter(), true);
+fn decode(mut arena: Arena, streams: Vec<&mut Stream<'_>>) -> bool {
+    let mut starts = Vec::with_capacity(streams.len());
+    for stream in &streams {
+        starts.push(arena.add(stream));
+    }
+    let (mut waiting, mut ends_exactly) = (starts.into_iter().zip(streams), true);
     let (mut lanes, mut running) = (Lanes::default(), [const { None }; LANES]);
     loop {
         for (lane, current) in running.iter_mut().enumerate() {
@@ -145,7 +156,7 @@ fn decode(arena: &Arena, streams: Vec<(Start, &mut Stream<'_>)>) -> bool {
             }
         }
         let shortest = lanes.left.into_iter().filter(|&left| left > 0).min().unwrap_or(0);
-        lanes.run(arena, shortest.div_ceil(LANES as u32), rests);
+        lanes.run(&arena, shortest.div_ceil(LANES as u32), rests);
     }
 }
 
