@@ -214,7 +214,10 @@ impl Mesh {
             return;
         }
         let mut sums = vec![Vec3::ZERO; self.normals.len()];
-        for triangle in self.triangles() {
+        let lacks: Vec<bool> = self.normals.iter().map(|normal| *normal == [0.0; 3]).collect();
+        let is_needed =
+            |&&[a, b, c]: &&[u32; 3]| lacks[a as usize] | lacks[b as usize] | lacks[c as usize];
+        for triangle in self.triangles().iter().filter(is_needed) {
             let [a, b, c] = triangle.map(|vertex| Vec3::from(self.positions[vertex as usize]));
             triangle.iter().for_each(|&vertex| sums[vertex as usize] += (b - a).cross(c - a));
         }

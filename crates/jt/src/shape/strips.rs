@@ -103,7 +103,13 @@ impl StripRep {
         let strips = self.primitive_starts.len().saturating_sub(1);
         mesh.indices.reserve(3 * sequence.len().saturating_sub(2 * strips));
         for range in ranges(&self.primitive_starts, sequence.len())? {
-            add_primitive(&mut mesh.indices, kind, &sequence[range], has_area);
+            match (kind, &sequence[range]) {
+                // Spelt out, since some writers make each triangle a strip.
+                (ShapeKind::TriStrips, &[a, b, c]) if has_area([a, b, c]) => {
+                    mesh.indices.extend([a, b, c])
+                }
+                (_, vertices) => add_primitive(&mut mesh.indices, kind, vertices, has_area),
+            }
         }
         Ok(mesh)
     }
