@@ -11,6 +11,7 @@ import nanoprc
 import numpy as np
 import pikepdf
 import pytest
+import trimesh
 from pikepdf import Array, Dictionary, Name
 from PIL import Image
 
@@ -218,3 +219,17 @@ def test_a_view_is_scaled_to_its_frame(facetry, samples, tmp_path, projection, k
         pdf.save(tmp_path / "a.pdf")
     camera = facetry.info("a.pdf", "--annotations")["view_list"][0]["camera"]
     assert camera[key] == pytest.approx(wanted)
+
+
+def test_a_solid_that_lacks_slivers_is_closed_on_request(facetry, corpus):
+    source = corpus / "prc" / "prc-db" / "Battery-indicator-panel-_3D_.stream-12.prc"
+    flags = ["--geometry", "mesh"]
+    stored, closed = (facetry.info(source, *flags, *more) for more in ([], ["--close-solids"]))
+    assert stored["volume"] is None
+    assert closed["triangles"] > stored["triangles"]
+    assert "prc.slits-closed" in [found["code"] for found in closed["diagnostics"]]
+    mesh = trimesh.load_mesh(facetry.convert(source, "a.stl", *flags, "--close-solids"))
+    assert mesh.area == pytest.approx(stored["area"], rel=1e-3)
+    assert mesh.volume == pytest.approx(closed["volume"], rel=1e-5)
+    # Each edge has a triangle on its other side.
+    assert sorted(map(tuple, mesh.edges)) == sorted(map(tuple, mesh.edges[:, ::-1]))

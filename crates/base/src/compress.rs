@@ -29,13 +29,16 @@ pub fn inflate_sized(stream: &[u8], stated_size: usize, job: &Job) -> Result<Vec
     const GREATEST_RATIO: usize = 1032;
     /// zlib's fast loop wants room for a longest match and more.
     const SLACK: usize = 320;
+    const MOST_AT_ONCE: u64 = 64 << 20;
     let mut out = Vec::new();
     let size = stated_size.min(stream.len().saturating_mul(GREATEST_RATIO));
     if size > 0 {
         job.check_expansion(STREAM, stream.len() as u64, size as u64)?;
         reserve(&mut out, size + SLACK)?;
     }
-    if size > 0 && inflate_at_once(stream, size, &mut out) {
+    // The room is cleared first, so it must be no more than the stream itself could ask for.
+    let most_at_once = job.limits().max_ratio.saturating_mul(stream.len() as u64).min(MOST_AT_ONCE);
+    if (1..=most_at_once).contains(&(size as u64)) && inflate_at_once(stream, size, &mut out) {
         account(stream.len() as u64, out.len() as u64, job)?;
     } else {
         inflate_into(stream, &mut out, job)?;

@@ -10,6 +10,9 @@ const CUT_HINT: &str = "the file is cut short: get a whole copy, or try --keep-g
 /// The highest segment type that a scan takes for one.
 const LAST_PLAUSIBLE_TYPE: u32 = 63;
 
+/// How many times over the segments may cover a file. Real ones list at most a few twice.
+const MOST_OVERLAP: u64 = 16;
+
 struct Entry {
     id: Guid,
     offset: u64,
@@ -39,6 +42,12 @@ pub(crate) fn read(
             Ok(segment) => segments.push(segment),
             Err(error) => job.tolerate(error, "jt.damaged-segment", report)?,
         }
+    }
+    // Entries may share bytes, and each costs its own decoding.
+    let claimed: u64 = segments.iter().map(|segment| segment.data.len() as u64).sum();
+    if claimed > MOST_OVERLAP * bytes.len() as u64 {
+        let error = invalid!("its segments overlap, and claim {claimed} of {} bytes", bytes.len());
+        return Err(error.within("table of contents").at_byte(table_offset as usize));
     }
     Ok(segments)
 }
@@ -149,4 +158,30 @@ pub(crate) fn write(segments: &[&Segment], header: &Header, out: &mut ByteWriter
 pub(crate) fn stored_length(segment: &Segment) -> Result<i32> {
     i32::try_from(HEADER_SIZE + segment.data.len())
         .map_err(|_| Error::unsupported("a JT segment cannot be longer than 2 GB"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_segment_may_be_listed_again_but_not_without_bound() {
+        let header = crate::testing::headers().last().unwrap();
+        let read_with = |entries: i32| {
+            let (mut out, length) = (ByteWriter::new(header.byte_order), 4000u32);
+            out.put(Guid::default())
+                .put([6, length])
+                .put_bytes(&[0; 4000 - HEADER_SIZE])
+                .put(entries);
+            for _ in 0..entries {
+                write_offset(out.put(Guid::default()), 0, header.version).unwrap();
+                out.put([length, 6 << 24]);
+            }
+            let (bytes, report) = (Bytes::from(out.into_bytes()), &mut Report::new());
+            let start = Cursor::new(&bytes, header.byte_order);
+            read(&bytes, &header, length.into(), start, &Job::default(), report)
+        };
+        assert_eq!(read_with(3).unwrap().len(), 3);
+        assert!(read_with(40).unwrap_err().to_string().contains("overlap"));
+    }
 }

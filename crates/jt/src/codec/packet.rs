@@ -60,7 +60,9 @@ pub(super) fn read_all(
         return parse_ahead(reader, packets.len(), expected);
     } else if !are_ready {
         reader.ahead.packets.clear();
-        parse_ahead(reader, packets.len(), expected)?;
+        // A caller that tries another layout must not take these for decoded.
+        parse_ahead(reader, packets.len(), expected)
+            .inspect_err(|_| reader.ahead.packets.clear())?;
         reader.verifies_hashes |= !decode_streams(&mut reader.ahead.packets);
     }
     let decoded = reader.ahead.packets.drain(..packets.len());
