@@ -15,7 +15,7 @@ from harness import FACETRY, Command, corpus, peak_memory, print_table, time_com
 from numpy.typing import NDArray
 
 FILES = 5
-RUNS = 15
+RUNS = 30
 MEGABYTE = 1e6
 TRIANGLES = 4
 COMPONENTS = {5121: "u1", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
@@ -108,15 +108,29 @@ def reading(source: Path, glb: Path) -> list[str]:
 
 def writing(source: Path, glb: Path) -> list[str]:
     target, meshes = glb.with_suffix(".jt"), meshes_of(glb)
-    ours = time_command(convert(glb, target, 1), RUNS // 3, target)
-    draco = time_function(lambda: [mesh.encode() for mesh in meshes], RUNS // 3)
+    turns = [
+        (
+            time_command(convert(glb, target, 1), 1, target).cpu,
+            time_function(lambda: [mesh.encode() for mesh in meshes], 1).cpu,
+        )
+        for _ in range(RUNS // 2)
+    ]
+    ours, draco = map(min, zip(*turns, strict=True))
     return [
         source.name,
-        f"{ours.cpu * 1000:.1f}",
-        f"{draco.cpu * 1000:.1f}",
-        f"{draco.cpu / ours.cpu:.2f}",
+        f"{ours * 1000:.1f}",
+        f"{draco * 1000:.1f}",
+        f"{draco / ours:.2f}",
         f"{target.stat().st_size / source.stat().st_size:.2f}",
     ]
+
+
+def with_total(rows: list[list[str]], first: int) -> list[list[str]]:
+    """Adds the sums of our times and Draco's, which are in two columns from `first`."""
+    ours, draco = (sum(float(row[column]) for row in rows) for column in (first, first + 1))
+    total = ["all", *[""] * (len(rows[0]) - 1)]
+    total[first : first + 3] = [f"{ours:.1f}", f"{draco:.1f}", f"{draco / ours:.2f}"]
+    return [*rows, total]
 
 
 def main() -> None:
@@ -126,12 +140,12 @@ def main() -> None:
         print_table(
             "JT to GLB, the whole process on one thread, against Draco's decoding alone",
             ["file", "triangles", "ms", "Draco ms", "speed", "two threads", "memory / budget"],
-            [reading(*pair) for pair in pairs],
+            with_total([reading(*pair) for pair in pairs], 2),
         )
         print_table(
             "GLB to lossless JT, the whole process on one thread, against Draco's encoding alone",
             ["file", "ms", "Draco ms", "speed", "size / original"],
-            [writing(*pair) for pair in pairs],
+            with_total([writing(*pair) for pair in pairs], 1),
         )
 
 

@@ -17,6 +17,7 @@ PARTICLES = int(os.environ.get("FACETRY_PARTICLES", "5000000"))
 # ASE takes minutes for the whole frame, so it gets this share and its time is scaled up.
 ASE_SHARE = 20
 SIDE = 100.0
+TURNS = 5
 
 
 def write_mmpld(path: Path, count: int, frames: int = 1, *, rich: bool = False) -> Path:
@@ -82,14 +83,21 @@ def text(folder: Path, name: str, ovito_format: str, ase_format: str) -> list[li
     binary, data = folder / "whole.mmpld", frame(PARTICLES)
     export(frame(PARTICLES // ASE_SHARE), part)
     ovito_out = time_function(lambda: export(data, whole), runs=2).cpu
-    ovito_in = time_function(lambda: ovito.io.import_file(str(whole)).compute(), runs=5).cpu
+    # In turns, since a shared machine's speed drifts.
+    turns = [
+        (
+            time_function(lambda: ovito.io.import_file(str(whole)).compute(), runs=2).cpu,
+            time_command(facetry("convert", whole, binary), 2, binary).cpu,
+            time_command(facetry("info", whole), 2).cpu,
+        )
+        for _ in range(TURNS)
+    ]
+    ovito_in, ours_in, ours_read = map(min, zip(*turns, strict=True))
     ase_in = time_function(lambda: ase.io.read(part, format=ase_format), runs=1).cpu * ASE_SHARE
     ase_out = None
     if ase_format == "extxyz":
         atoms = ase.io.read(part)
         ase_out = time_function(lambda: ase.io.write(out, atoms), runs=1).cpu * ASE_SHARE
-    ours_in = time_command(facetry("convert", whole, binary), 5, binary).cpu
-    ours_read = time_command(facetry("info", whole), 5).cpu
     ours_out = time_command(facetry("convert", binary, out), 5, out).cpu
 
     def row(verb: str, ours: float, first: float, second: float | None) -> list[str]:

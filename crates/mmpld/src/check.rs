@@ -1,10 +1,10 @@
 //! Checking a file against the specification, and its particles against its boxes and ranges.
 
 use facetry_base::{ErrorKind, Job, Report, Result};
-use facetry_scene::{Bounds, Column, Particles};
+use facetry_scene::{Bounds, Column, NumberType, Particles};
 
 use crate::file::lacks_box;
-use crate::{File, List, VertexType, boxes};
+use crate::{ColorType, File, List, VertexType, boxes};
 
 /// Particles looked at together, so that each column after the first finds them in the cache.
 const BLOCK: usize = 8192;
@@ -116,11 +116,16 @@ impl ListCheck<'_> {
             return Ok(());
         }
         let mut rules = self.rules(&particles, file);
-        let mut bounds = Bounds::EMPTY;
+        let (mut bounds, records) = (Bounds::EMPTY, self.records_of_floats());
         for start in (0..particles.len()).step_by(BLOCK) {
             let rows = start..particles.len().min(start + BLOCK);
+            let of_records = records.as_ref().map(|records| records.slice(rows.clone()).ranges());
             for rules in rules.chunk_by_mut(|a, b| std::ptr::eq(a.column, b.column)) {
-                let extremes = rules[0].column.slice(rows.clone()).ranges();
+                let column = rules[0].column;
+                let extremes = match of_records.as_ref().filter(|_| column.stride() > 0) {
+                    Some(all) => all[self.first_float_of(column)..][..column.width()].into(),
+                    None => column.slice(rows.clone()).ranges(),
+                };
                 rules.iter_mut().for_each(|rule| rule.apply(rows.clone(), &extremes));
                 if std::ptr::eq(rules[0].column, &particles.positions) {
                     [0, 1].iter().for_each(|&end| bounds.add([0, 1, 2].map(|c| extremes[c][end])));
@@ -130,6 +135,22 @@ impl ListCheck<'_> {
         rules.iter().filter(|rule| rule.count > 0).for_each(|rule| self.report_broken(rule));
         self.check_clipping(file, &bounds);
         Ok(())
+    }
+
+    /// The whole records, if they are up to five floats: one pass then serves all their columns.
+    fn records_of_floats(&self) -> Option<Column> {
+        let List { vertex_type, color_type, particle_count, .. } = *self.list;
+        let are_floats = matches!(vertex_type, VertexType::FloatXyz | VertexType::FloatXyzr)
+            && matches!(color_type, ColorType::None | ColorType::FloatI);
+        let (data, stride) = (self.list.data.clone(), self.list.stride());
+        Column::from_bytes(data, NumberType::F32, stride / 4, stride, particle_count)
+            .ok()
+            .filter(|_| are_floats)
+    }
+
+    /// The place in a record of a column that is a view of the list's data.
+    fn first_float_of(&self, column: &Column) -> usize {
+        (column.bytes().as_ptr().addr() - self.list.data.as_ptr().addr()) / size_of::<f32>()
     }
 
     fn rules<'p>(&self, particles: &'p Particles, file: &File) -> Vec<Rule<'p>> {

@@ -239,6 +239,8 @@ impl Records<'_> {
             Some(rows) if stride == N && self.stride == N => {
                 let (values, rows) = (bytes.as_chunks::<N>().0, &rows[self.part.clone()]);
                 for (record, &row) in self.data.as_chunks_mut().0.iter_mut().zip(rows) {
+                    let ahead = row as usize * N + AHEAD;
+                    cpu::prefetch(bytes.get(ahead..=ahead).unwrap_or_default());
                     *record = values[row as usize];
                 }
             }

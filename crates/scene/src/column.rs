@@ -7,7 +7,7 @@ use facetry_base::{ByteOrder, Result, Scalar, invalid};
 use glam::{BVec4A, Vec4};
 use serde::{Serialize, Serializer};
 
-use crate::ranges::point_ranges;
+use crate::ranges::row_ranges;
 
 /// A type of number that a [`Column`] can hold.
 pub trait Number: bytemuck::Pod + Send {
@@ -197,8 +197,15 @@ impl Column {
     ///
     /// Without rows, they are infinity and minus infinity.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
-        if let Some(ranges) = self.packed_ranges::<f32>().or_else(|| self.packed_ranges::<f64>()) {
-            return ranges.into();
+        let packed = match (self.number, self.width) {
+            (NumberType::F32, 3) => self.packed_ranges::<f32, 3, 48>(),
+            (NumberType::F32, 4) => self.packed_ranges::<f32, 4, 48>(),
+            (NumberType::F32, 5) => self.packed_ranges::<f32, 5, 80>(),
+            (NumberType::F64, 3) => self.packed_ranges::<f64, 3, 48>(),
+            _ => None,
+        };
+        if let Some(ranges) = packed {
+            return ranges;
         }
         let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.width];
         let rows = if self.stride == 0 { self.len.min(1) } else { self.len };
@@ -217,17 +224,17 @@ impl Column {
         ranges
     }
 
-    /// Those of positions that lie without gaps, if none is NaN.
-    fn packed_ranges<T>(&self) -> Option<[[f64; 2]; 3]>
+    /// Those of rows that lie without gaps, if no number is NaN.
+    fn packed_ranges<T, const WIDTH: usize, const LANES: usize>(&self) -> Option<Vec<[f64; 2]>>
     where
         T: Number + PartialOrd + From<f32> + Into<f64>,
     {
-        let is_packed = (self.number, self.width, self.stride) == (T::TYPE, 3, size_of::<[T; 3]>());
-        if !is_packed || cfg!(target_endian = "big") {
+        if self.stride != size_of::<[T; WIDTH]>() || cfg!(target_endian = "big") {
             return None;
         }
-        let (ranges, has_nan) = point_ranges::<T>(&self.bytes[..self.len * self.stride]);
-        (!has_nan).then(|| ranges.map(|range| range.map(T::into)))
+        let (ranges, has_nan) =
+            row_ranges::<T, WIDTH, LANES>(&self.bytes[..self.len * self.stride]);
+        (!has_nan).then(|| ranges.map(|range| range.map(T::into)).into())
     }
 
     /// Does a row in one vector step, wherever 16 bytes can be loaded. Gives the rows done.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use facetry_base::{Result, cpu, invalid};
 use glam::Vec3;
 
-use crate::ranges::point_ranges;
+use crate::ranges::row_ranges;
 use crate::{Bounds, Color, Particles};
 
 /// What the indices of a [`Mesh`] describe.
@@ -110,7 +110,7 @@ impl Mesh {
     /// The least and the greatest of `positions` on each axis.
     #[doc(hidden)]
     pub fn offset_range(&self) -> [[f32; 3]; 2] {
-        let (ranges, _) = point_ranges::<f32>(bytemuck::cast_slice(&self.positions));
+        let (ranges, _) = row_ranges::<f32, 3, 48>(bytemuck::cast_slice(&self.positions));
         [0, 1].map(|end| ranges.map(|range| range[end]))
     }
 

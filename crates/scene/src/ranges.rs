@@ -1,15 +1,15 @@
-//! The least and the greatest of many points.
+//! The least and the greatest of each place in many rows of floats.
 
 use bytemuck::{Pod, pod_read_unaligned};
 use facetry_base::cpu;
 
-/// Numbers taken at a time: whole vectors, and whole points.
-const LANES: usize = 48;
-
-/// The range of each axis over points that lie without gaps, and whether any number is NaN.
+/// The range of each of `WIDTH` places in rows without gaps, and whether any number is NaN.
 ///
+/// `LANES` numbers are taken at a time, which must be whole rows and should be whole vectors.
 /// The numbers are in the machine's byte order, and need not be aligned. NaN is passed over.
-pub(crate) fn point_ranges<T>(bytes: &[u8]) -> ([[T; 2]; 3], bool)
+pub(crate) fn row_ranges<T, const WIDTH: usize, const LANES: usize>(
+    bytes: &[u8],
+) -> ([[T; 2]; WIDTH], bool)
 where
     T: Pod + PartialOrd + From<f32>,
 {
@@ -29,9 +29,9 @@ where
             for (lane, value) in blocks.remainder().chunks_exact(size_of::<T>()).enumerate() {
                 nans[lane] |= include(&mut lows[lane], &mut highs[lane], pod_read_unaligned(value));
             }
-            let mut ranges = [empty; 3];
+            let mut ranges = [empty; WIDTH];
             for (lane, (low, high)) in lows.into_iter().zip(highs).enumerate() {
-                let range = &mut ranges[lane % 3];
+                let range = &mut ranges[lane % WIDTH];
                 range[0] = if low < range[0] { low } else { range[0] };
                 range[1] = if high > range[1] { high } else { range[1] };
             }
@@ -59,7 +59,7 @@ mod tests {
                 let mut points = vec![[0f32; 3]; rows];
                 points[at] = [-1.0, 2.0, if at % 2 == 0 { 0.0 } else { f32::NAN }];
                 let [x, y] = if rows == 1 { [-1.0, 2.0] } else { [0.0; 2] };
-                let found = point_ranges(bytemuck::cast_slice(&points));
+                let found = row_ranges::<_, 3, 48>(bytemuck::cast_slice(&points));
                 assert_eq!(found, ([[-1.0, x], [y, 2.0], [0f32; 2]], at % 2 == 1));
             }
         }

@@ -117,11 +117,10 @@ pub(super) struct Block {
 }
 
 impl Block {
-    /// A block with room for some rows.
-    pub(super) fn new(plan: &Plan<'_>, room: usize) -> Self {
+    pub(super) fn new(plan: &Plan<'_>) -> Self {
         let kinds = plan.kinds.clone();
         Self {
-            columns: plan.row_sizes.iter().map(|size| vec![0; room * size]).collect(),
+            columns: vec![Vec::new(); plan.row_sizes.len()],
             rows: 0,
             dictionaries: [Dictionary::new(), Dictionary::new()],
             findings: Findings {

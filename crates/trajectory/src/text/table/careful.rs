@@ -15,7 +15,7 @@ pub(super) type Fault = (usize, Error);
 
 pub(super) fn read(plan: &Plan<'_>, span: Range<usize>) -> Result<Block, Fault> {
     let (bytes, dialect) = (&plan.table.text.bytes()[..span.end], plan.table.dialect);
-    let mut reader = Reader { plan, dialect, bytes, at: span.start, block: Block::new(plan, 0) };
+    let mut reader = Reader { plan, dialect, bytes, at: span.start, block: Block::new(plan) };
     let mut room = 0;
     while reader.at < span.end {
         if reader.skip_empty_row() {

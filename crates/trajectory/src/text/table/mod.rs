@@ -129,7 +129,7 @@ impl Table<'_> {
     /// Reads all rows, or stops as soon as a group needs a wider kind.
     fn read_as(&self, plan: &Plan<'_>, job: &Job) -> Result<Joined> {
         let Self { text, rows, .. } = self;
-        let Block { dictionaries, findings, .. } = Block::new(plan, 0);
+        let Block { dictionaries, findings, .. } = Block::new(plan);
         let sizes = plan.kinds.iter().zip(&plan.row_sizes);
         let row_sizes = sizes.map(|(&kind, &size)| if kind == Kind::Word { 1 } else { size });
         let (columns, row_sizes) = (Vec::new(), row_sizes.collect());

@@ -101,7 +101,6 @@ fn find_fields_widely(text: &[u8], separator: Option<u8>, edges: &mut Vec<u32>) 
         if edges.len() < counts.edges + 64 {
             edges.resize(2 * counts.edges + 4096, 0);
         }
-        cpu::prefetch(chunks.get(index + 64).map_or(&[], |ahead| ahead));
         let bytes: __m512i = bytemuck::cast(*chunks.get(index).unwrap_or(&last));
         syntax |= _mm512_cmpeq_epi8_mask(_mm512_or_si512(bytes, one), hash);
         let separators = _mm512_cmpeq_epi8_mask(bytes, separator);

@@ -62,9 +62,10 @@ impl InLanes {
     #[target_feature(enable = "avx512bw")]
     fn classify(&mut self, rows: &Rows<'_>, places: &[u32]) -> Option<()> {
         let &Rows { text, ahead, fields, separator } = rows;
-        let [blank, separator, zero, nine, point, minus] =
-            [b' ', separator.unwrap_or(b' '), b'0', 9, b'.', b'-'].map(|byte| cast([byte; 64]));
-        let backwards = cast(std::array::from_fn::<u8, 64, _>(|at| !at as u8 % WIDTH as u8));
+        let all = |byte: u8| _mm512_set1_epi8(byte as i8);
+        let (blank, separator) = (all(b' '), all(separator.unwrap_or(b' ')));
+        let (zero, nine, point, minus) = (all(b'0'), all(9), all(b'.'), all(b'-'));
+        let backwards = cast([0x0001_0203_0405_0607_0809_0A0B_0C0D_0E0Fu128; 4]);
         let [gaps, digits, points, minuses] =
             self.classes.each_mut().map(|masks| cast_mut::<_, Fours>(&mut **masks));
         let characters = &mut *self.characters;
@@ -89,7 +90,8 @@ impl InLanes {
             Some(())
         };
         let (fours, rest) = places.as_chunks::<4>();
-        let last = [0, 1, 2, 3].map(|at| rest.get(at).copied().unwrap_or(0));
+        let mut last = [0; 4];
+        last[..rest.len()].copy_from_slice(rest);
         for at in 0..places.len().div_ceil(4).min(BATCH / 4) {
             classify_four(at, *fours.get(at).unwrap_or(&last))?;
         }

@@ -21,6 +21,9 @@ use crate::text::words::{Dictionary, Separator};
 /// The most characters of a field that are read in one step.
 const WIDTH: usize = 16;
 
+/// So much text stays in the nearest cache with its fields, through all passes.
+const PIECE: usize = 12 << 10;
+
 /// Where a field starts and ends.
 type Span = [u32; 2];
 
@@ -53,20 +56,38 @@ impl Default for Scratch {
 
 /// Reads a block if the processor can, every row has all its fields, and all numbers are plain.
 pub(super) fn read(plan: &Plan<'_>, span: Range<usize>, scratch: &mut Scratch) -> Option<Block> {
-    // Numbers are loaded together with the bytes before them.
-    let text = &plan.table.text.bytes()[span.start.checked_sub(WIDTH)?..span.end];
-    if !cpu::has_avx2_level() || text.len() > 1 << 20 || !text.ends_with(b"\n") {
+    let bytes = &plan.table.text.bytes()[..];
+    if !cpu::has_avx2_level() || span.len() > 1 << 20 {
         return None;
     }
-    // SAFETY: the processor has the features that the function is compiled for, as just checked.
-    #[allow(unsafe_code)]
-    unsafe {
-        read_block(plan, text, &plan.table.text.bytes()[span.end..], scratch)
+    let (mut block, mut start) = (Block::new(plan), span.start);
+    while start < span.end {
+        let least = (start + PIECE).min(span.end - 1);
+        let end = least + memchr::memchr(b'\n', &bytes[least..span.end])? + 1;
+        // Numbers are loaded together with the bytes before them.
+        let (text, ahead) = (&bytes[start.checked_sub(WIDTH)?..end], &bytes[end..]);
+        // SAFETY: the processor has the features that the function is compiled for, as checked.
+        #[allow(unsafe_code)]
+        unsafe {
+            append_rows(plan, text, ahead, scratch, &mut block)?;
+        }
+        if start == span.start {
+            let pieces = span.len() / (end - start);
+            block.columns.iter_mut().for_each(|column| column.reserve(column.len() * (pieces + 1)));
+        }
+        start = end;
     }
+    Some(block)
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn read_block(plan: &Plan<'_>, text: &[u8], ahead: &[u8], scratch: &mut Scratch) -> Option<Block> {
+fn append_rows(
+    plan: &Plan<'_>,
+    text: &[u8],
+    ahead: &[u8],
+    scratch: &mut Scratch,
+    block: &mut Block,
+) -> Option<()> {
     let (separator, field_count) = (plan.table.dialect.separator, plan.targets.len());
     let counts = find_fields(text, separator, &mut scratch.edges)?;
     let (rows, fields): (_, &[Span]) =
@@ -78,9 +99,10 @@ fn read_block(plan: &Plan<'_>, text: &[u8], ahead: &[u8], scratch: &mut Scratch)
         return None;
     }
 
-    let mut block = Block { rows, ..Block::new(plan, rows) };
     for (index, group) in plan.table.groups.iter().enumerate() {
-        let (kind, column) = (plan.kinds[index], &mut block.columns[index]);
+        let (kind, size) = (plan.kinds[index], plan.row_sizes[index]);
+        block.columns[index].resize((block.rows + rows) * size, 0);
+        let column = &mut block.columns[index][block.rows * size..];
         if kind == Kind::Word {
             let dictionary = &mut block.dictionaries[dictionary_of(group)];
             look_up_words(text, fields.get(group.fields[0]..)?, field_count, dictionary, column);
@@ -98,7 +120,8 @@ fn read_block(plan: &Plan<'_>, text: &[u8], ahead: &[u8], scratch: &mut Scratch)
             }
         }
     }
-    Some(block)
+    block.rows += rows;
+    Some(())
 }
 
 /// Whether each row's last field ends its line, and any separator follows the others at once.
