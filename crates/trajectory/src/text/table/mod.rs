@@ -250,16 +250,16 @@ impl Joined {
             column.iter_mut().step_by(4).zip(&narrow[..self.rows]).for_each(|(to, &it)| *to = it);
             *size = 4;
         }
-        let new = words.as_chunks().0.iter().map(|&word| places[u32::from_le_bytes(word) as usize]);
+        let words = words.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
         let free = &mut column[self.rows * *size..];
-        match size {
-            1 => free.iter_mut().zip(new).for_each(|(to, place)| *to = place as u8),
-            _ => free
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(new)
-                .for_each(|(to, it)| *to = it.to_le_bytes()),
+        if *size == 1 {
+            // Each is a different byte, so there are no more than these.
+            let narrow: [u8; 256] =
+                std::array::from_fn(|at| places.get(at).map_or(0, |&it| it as u8));
+            free.iter_mut().zip(words).for_each(|(to, word)| *to = narrow[usize::from(word as u8)]);
+        } else {
+            let pairs = free.as_chunks_mut().0.iter_mut().zip(words);
+            pairs.for_each(|(to, word)| *to = places[word as usize].to_le_bytes());
         }
         Ok(())
     }

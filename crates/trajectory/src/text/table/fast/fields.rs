@@ -13,13 +13,15 @@ pub(super) struct Counts {
     pub(super) separators: usize,
 }
 
-/// Puts the start and end of each field into `edges`. Gives up at a quote or a comment.
+/// Puts the start and end of each field into `edges`, which must hold their offsets.
+///
+/// Gives up at a quote or a comment.
 #[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn find_fields(
     text: &[u8],
     separator: Option<u8>,
-    edges: &mut Vec<u32>,
+    edges: &mut Vec<u16>,
 ) -> Option<Counts> {
     if cpu::has_avx512_bytes() {
         // SAFETY: the processor has the features that the function is compiled for.
@@ -33,7 +35,7 @@ pub(super) fn find_fields(
 fn find_fields_narrowly(
     text: &[u8],
     separator: Option<u8>,
-    edges: &mut Vec<u32>,
+    edges: &mut Vec<u16>,
 ) -> Option<Counts> {
     let (chunks, rest) = text[WIDTH..].as_chunks::<64>();
     let mut last = [b' '; 64];
@@ -70,13 +72,13 @@ fn find_fields_narrowly(
 
 /// Lists the places of the set bits, counted from [`WIDTH`]. `places` needs 64 to spare.
 #[target_feature(enable = "bmi1,popcnt")]
-fn list_bits(words: &[u64], mut places: &mut [u32]) {
+fn list_bits(words: &[u64], mut places: &mut [u16]) {
     for (index, &word) in words.iter().enumerate() {
         let mut bits = word;
         // Writing past the last place costs less than a branch for each.
         for sixteen in places[..64].as_chunks_mut::<16>().0 {
             for place in sixteen {
-                *place = (WIDTH + 64 * index) as u32 + bits.trailing_zeros();
+                *place = ((WIDTH + 64 * index) as u16).wrapping_add(bits.trailing_zeros() as u16);
                 bits &= bits.wrapping_sub(1);
             }
             if bits == 0 {
@@ -89,7 +91,7 @@ fn list_bits(words: &[u64], mut places: &mut [u32]) {
 
 /// With one instruction for each test of 64 bytes, and one that lists all their edges.
 #[target_feature(enable = "avx512vbmi2,avx512bw,popcnt")]
-fn find_fields_widely(text: &[u8], separator: Option<u8>, edges: &mut Vec<u32>) -> Option<Counts> {
+fn find_fields_widely(text: &[u8], separator: Option<u8>, edges: &mut Vec<u16>) -> Option<Counts> {
     let (chunks, rest) = text[WIDTH..].as_chunks::<64>();
     let mut last = [b' '; 64];
     last[..rest.len()].copy_from_slice(rest);
@@ -110,12 +112,12 @@ fn find_fields_widely(text: &[u8], separator: Option<u8>, edges: &mut Vec<u32>) 
         let changes = gaps ^ (gaps << 1 | was_gap);
         was_gap = gaps >> 63;
 
-        let quarters: [__m128i; 4] = bytemuck::cast(_mm512_maskz_compress_epi8(changes, lanes));
-        let (start, count) = (_mm512_set1_epi32((WIDTH + 64 * index) as i32), changes.count_ones());
-        let sixteens = edges[counts.edges..][..64].as_chunks_mut::<16>().0;
-        for quarter in 0..if count <= 32 { 2 } else { 4 } {
-            let wide = _mm512_add_epi32(_mm512_cvtepu8_epi32(quarters[quarter]), start);
-            sixteens[quarter] = bytemuck::cast(wide);
+        let halves: [__m256i; 2] = bytemuck::cast(_mm512_maskz_compress_epi8(changes, lanes));
+        let (start, count) = (_mm512_set1_epi16((WIDTH + 64 * index) as i16), changes.count_ones());
+        let places = edges[counts.edges..][..64].as_chunks_mut::<32>().0;
+        for half in 0..if count <= 32 { 1 } else { 2 } {
+            places[half] =
+                bytemuck::cast(_mm512_add_epi16(_mm512_cvtepu8_epi16(halves[half]), start));
         }
         counts.edges += count as usize;
     }
@@ -146,7 +148,7 @@ mod tests {
             counts,
             [(); 2].map(|()| Some(Counts { edges: 206, line_ends: 2, separators: 1 }))
         );
-        let expected: Vec<u32> = [16, 18, 19, 20, 21, 24].into_iter().chain(25..225).collect();
+        let expected: Vec<u16> = [16, 18, 19, 20, 21, 24].into_iter().chain(25..225).collect();
         assert_eq!([&narrow[..206], &widest[..206]], [&expected[..]; 2]);
     }
 }

@@ -66,17 +66,29 @@ impl InLanes {
         let (blank, separator) = (all(b' '), all(separator.unwrap_or(b' ')));
         let (zero, nine, point, minus) = (all(b'0'), all(9), all(b'.'), all(b'-'));
         let backwards = cast([0x0001_0203_0405_0607_0809_0A0B_0C0D_0E0Fu128; 4]);
-        let [gaps, digits, points, minuses] =
-            self.classes.each_mut().map(|masks| cast_mut::<_, Fours>(&mut **masks));
+        let [gaps, digits, points, minuses] = &mut self.classes;
+        let (gaps, digits): (&mut Fours, &mut Fours) =
+            (cast_mut(&mut **gaps), cast_mut(&mut **digits));
+        let (points, minuses): (&mut Fours, &mut Fours) =
+            (cast_mut(&mut **points), cast_mut(&mut **minuses));
         let characters = &mut *self.characters;
-        let window = |place: u32| {
-            let start = fields.get(place as usize)?[1].wrapping_sub(WIDTH as u32) as usize;
-            Some((pod_read_unaligned(text.get(start..start + WIDTH)?), start))
+        let (count, length) = (u32::try_from(fields.len()).ok()?, u16::try_from(text.len()).ok()?);
+        if cpu::any(places, |&place| place >= count)
+            || cpu::any(fields.as_flattened(), |&edge| (edge < WIDTH as u16) | (edge > length))
+        {
+            return None;
+        }
+        // SAFETY: all places and edges were just checked, which is faster than one at a time. The
+        // zeros that fill up the last four places are only used beside others, so there is a field.
+        #[allow(unsafe_code)]
+        let window = |place: u32| unsafe {
+            let start = usize::from(fields.get_unchecked(place as usize)[1]) - WIDTH;
+            (_mm_loadu_si128(text.as_ptr().add(start).cast()), start)
         };
         let mut classify_four = |at: usize, [a, b, c, d]: [u32; 4]| {
-            let (d, start) = window(d)?;
-            let windows: [__m128i; 4] = [window(a)?.0, window(b)?.0, window(c)?.0, d];
-            // Memory is idle here, and would be the bound in finding the next block's fields.
+            let (d, start) = window(d);
+            let windows = [window(a).0, window(b).0, window(c).0, d];
+            // Memory is idle here, and would be the bound in finding the next piece's fields.
             cpu::prefetch(ahead.get(start).map_or(&[], std::slice::from_ref));
             let bytes = _mm512_shuffle_epi8(cast(windows), backwards);
             let values = _mm512_sub_epi8(bytes, zero);
@@ -87,13 +99,12 @@ impl InLanes {
             digits[at] = cast(_mm512_cmple_epu8_mask(values, nine));
             points[at] = cast(_mm512_cmpeq_epi8_mask(bytes, point));
             minuses[at] = cast(_mm512_cmpeq_epi8_mask(bytes, minus));
-            Some(())
         };
         let (fours, rest) = places.as_chunks::<4>();
         let mut last = [0; 4];
         last[..rest.len()].copy_from_slice(rest);
         for at in 0..places.len().div_ceil(4).min(BATCH / 4) {
-            classify_four(at, *fours.get(at).unwrap_or(&last))?;
+            classify_four(at, *fours.get(at).unwrap_or(&last));
         }
         Some(())
     }

@@ -25,7 +25,7 @@ const WIDTH: usize = 16;
 const PIECE: usize = 12 << 10;
 
 /// Where a field starts and ends.
-type Span = [u32; 2];
+type Span = [u16; 2];
 
 fn range([start, end]: Span) -> Range<usize> {
     start as usize..end as usize
@@ -44,7 +44,7 @@ struct Rows<'a> {
 
 /// What one thread keeps from block to block.
 pub(super) struct Scratch {
-    edges: Vec<u32>,
+    edges: Vec<u16>,
     batch: Batch,
 }
 
@@ -57,7 +57,7 @@ impl Default for Scratch {
 /// Reads a block if the processor can, every row has all its fields, and all numbers are plain.
 pub(super) fn read(plan: &Plan<'_>, span: Range<usize>, scratch: &mut Scratch) -> Option<Block> {
     let bytes = &plan.table.text.bytes()[..];
-    if !cpu::has_avx2_level() || span.len() > 1 << 20 {
+    if !cpu::has_avx2_level() {
         return None;
     }
     let (mut block, mut start) = (Block::new(plan), span.start);
@@ -66,6 +66,7 @@ pub(super) fn read(plan: &Plan<'_>, span: Range<usize>, scratch: &mut Scratch) -
         let end = least + memchr::memchr(b'\n', &bytes[least..span.end])? + 1;
         // Numbers are loaded together with the bytes before them.
         let (text, ahead) = (&bytes[start.checked_sub(WIDTH)?..end], &bytes[end..]);
+        u16::try_from(text.len() + 64).ok()?;
         // SAFETY: the processor has the features that the function is compiled for, as checked.
         #[allow(unsafe_code)]
         unsafe {
@@ -131,7 +132,9 @@ fn are_regular(text: &[u8], fields: &[Span], field_count: usize, separator: Sepa
         |&[_, end]: &Span| matches!(text[end as usize..], [b'\n', ..] | [..=b' ', b'\n', ..]);
     let is_parted = |&[_, end]: &Span| Some(text[end as usize]) == separator;
     let rows = || fields.chunks_exact(field_count).filter_map(<[_]>::split_last);
-    rows().all(|(last, _)| ends_line(last))
+    let mut ends = (field_count - 1..fields.len()).step_by(field_count).map(|last| fields[last][1]);
+    (ends.all(|end| text.get(usize::from(end)) == Some(&b'\n'))
+        || rows().all(|(last, _)| ends_line(last)))
         && (separator.is_none() || rows().all(|(_, others)| others.iter().all(is_parted)))
 }
 

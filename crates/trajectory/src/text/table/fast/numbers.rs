@@ -142,7 +142,7 @@ mod tests {
     /// What each scanner that this processor has makes of a field.
     fn read(field: &str) -> [f64; 2] {
         let text = format!("-1.2 -3.4 -5.6 -7 {field}");
-        let fields = [[(text.len() - field.len()) as u32, text.len() as u32]];
+        let fields = [[(text.len() - field.len()) as u16, text.len() as u16]];
         let rows = Rows { text: text.as_bytes(), ahead: &[], fields: &fields, separator: None };
         [Batch::with(Scanner::Words(InWords::new())), Batch::new()].map(|mut batch| {
             batch.scan(&rows, &[0]).unwrap();
