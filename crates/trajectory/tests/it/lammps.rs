@@ -86,3 +86,26 @@ fn each_axis_may_be_wrapped_or_not() {
     assert_eq!(positions(&frames(read, dump("xsu ysu zs"))[0])[0], [2.5, 2.75, 3.0]);
     assert!(refusal(read, dump("x y zs")).contains("some coordinates are shares of the box"));
 }
+
+#[test]
+fn long_and_wide_tables_keep_every_value_in_its_row() {
+    for (rows, further) in [(20_000, 0), (300, 200)] {
+        let names: String = (0..further).map(|at| format!(" c_{at}")).collect();
+        let mut text = format!("ITEM: NUMBER OF ATOMS\n{rows}\nITEM: ATOMS type x y z{names}\n");
+        let position = |row: usize| [row as f64 / 8.0, -(row as f64), (row % 7) as f64 * 1e3];
+        for row in 0..rows {
+            let [x, y, z] = position(row);
+            let values: String = (0..further).map(|at| format!(" {}", row * at)).collect();
+            text += &format!("{} {x} {y} {z}{values}\n", 1 + row % 300);
+        }
+        let all = frames(read, &text);
+        assert!(positions(&all[0]) == (0..rows).map(position).collect::<Vec<_>>());
+        let list = &all[0].lists[0];
+        assert_eq!(list.attributes.len(), further);
+        for row in 0..rows {
+            assert_eq!(list.types.as_ref().unwrap().get(row, 0), (1 + row % 300) as f64);
+            let mut values = list.attributes.iter().enumerate();
+            assert!(values.all(|(at, (_, column))| column.get(row, 0) == (row * at) as f64));
+        }
+    }
+}

@@ -61,7 +61,7 @@ impl InLanes {
 
     #[target_feature(enable = "avx512bw")]
     fn classify(&mut self, rows: &Rows<'_>, places: &[u32]) -> Option<()> {
-        let &Rows { text, ahead, fields, separator } = rows;
+        let (text, fields, &Rows { ahead, separator, .. }) = (rows.text(), rows.fields(), rows);
         let all = |byte: u8| _mm512_set1_epi8(byte as i8);
         let (blank, separator) = (all(b' '), all(separator.unwrap_or(b' ')));
         let (zero, nine, point, minus) = (all(b'0'), all(9), all(b'.'), all(b'-'));
@@ -72,14 +72,12 @@ impl InLanes {
         let (points, minuses): (&mut Fours, &mut Fours) =
             (cast_mut(&mut **points), cast_mut(&mut **minuses));
         let characters = &mut *self.characters;
-        let (count, length) = (u32::try_from(fields.len()).ok()?, u16::try_from(text.len()).ok()?);
-        if cpu::any(places, |&place| place >= count)
-            || cpu::any(fields.as_flattened(), |&edge| (edge < WIDTH as u16) | (edge > length))
-        {
+        let count = u32::try_from(fields.len()).ok()?;
+        if cpu::any(places, |&place| place >= count) {
             return None;
         }
-        // SAFETY: all places and edges were just checked, which is faster than one at a time. The
-        // zeros that fill up the last four places are only used beside others, so there is a field.
+        // SAFETY: the places were just checked, and `Rows` checks the fields. The zeros that fill
+        // up the last four places only come beside others, so there is a first field.
         #[allow(unsafe_code)]
         let window = |place: u32| unsafe {
             let start = usize::from(fields.get_unchecked(place as usize)[1]) - WIDTH;

@@ -7,6 +7,7 @@ mod fields;
 mod in_lanes;
 mod in_words;
 mod numbers;
+mod rows;
 
 use std::ops::Range;
 
@@ -14,33 +15,16 @@ use facetry_base::cpu;
 
 use self::fields::find_fields;
 use self::numbers::{BATCH, Batch};
+use self::rows::{Rows, Span, WIDTH, range};
 use super::block::{Block, Kind, Plan, dictionary_of};
 use crate::fields::Group;
 use crate::text::words::{Dictionary, Separator};
 
-/// The most characters of a field that are read in one step.
-const WIDTH: usize = 16;
-
 /// So much text stays in the nearest cache with its fields, through all passes.
 const PIECE: usize = 12 << 10;
-
-/// Where a field starts and ends.
-type Span = [u16; 2];
-
-fn range([start, end]: Span) -> Range<usize> {
-    start as usize..end as usize
-}
-
-/// Rows whose fields have been found.
-#[derive(Clone, Copy)]
-struct Rows<'a> {
-    /// Their block, with [`WIDTH`] bytes before it.
-    text: &'a [u8],
-    /// What follows that.
-    ahead: &'a [u8],
-    fields: &'a [Span],
-    separator: Separator,
-}
+/// With many columns, a piece takes so many bytes for each, or its batches would be nearly empty.
+const BYTES_A_COLUMN: usize = 1 << 10;
+const LARGEST_PIECE: usize = 48 << 10;
 
 /// What one thread keeps from block to block.
 pub(super) struct Scratch {
@@ -61,8 +45,9 @@ pub(super) fn read(plan: &Plan<'_>, span: Range<usize>, scratch: &mut Scratch) -
         return None;
     }
     let (mut block, mut start) = (Block::new(plan), span.start);
+    let size = (plan.targets.len() * BYTES_A_COLUMN).clamp(PIECE, LARGEST_PIECE);
     while start < span.end {
-        let least = (start + PIECE).min(span.end - 1);
+        let least = (start + size).min(span.end - 1);
         let end = least + memchr::memchr(b'\n', &bytes[least..span.end])? + 1;
         // Numbers are loaded together with the bytes before them.
         let (text, ahead) = (&bytes[start.checked_sub(WIDTH)?..end], &bytes[end..]);
@@ -100,6 +85,7 @@ fn append_rows(
         return None;
     }
 
+    let all = Rows::new(text, fields, ahead, separator)?;
     for (index, group) in plan.table.groups.iter().enumerate() {
         let (kind, size) = (plan.kinds[index], plan.row_sizes[index]);
         block.columns[index].resize((block.rows + rows) * size, 0);
@@ -111,12 +97,11 @@ fn append_rows(
             let places = &plan.batch_places[index];
             let rows_at_once = places.len() / group.fields.len();
             let parts = column.chunks_mut(places.len() * kind.size());
-            for (fields, part) in fields.chunks(rows_at_once * field_count).zip(parts) {
+            for (some, part) in all.chunks(rows_at_once * field_count).zip(parts) {
                 for (places, out) in places.chunks(BATCH).zip(part.chunks_mut(BATCH * kind.size()))
                 {
                     let places = &places[..out.len() / kind.size()];
-                    let rows = Rows { text, ahead, fields, separator };
-                    block.findings.has_point |= scratch.batch.read(&rows, places, kind, out)?;
+                    block.findings.has_point |= scratch.batch.read(&some, places, kind, out)?;
                 }
             }
         }

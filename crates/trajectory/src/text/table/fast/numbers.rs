@@ -66,9 +66,9 @@ impl Batch {
             if kind == Kind::I32
                 || !convert(kind, fractions.digits[index], fractions.divisors[index]).1
             {
-                let span = range(rows.fields[places[index] as usize]);
+                let span = range(rows.fields()[places[index] as usize]);
                 let (number, _) =
-                    parse_plain(rows.text, span.start).filter(|it| it.1 == span.end)?;
+                    parse_plain(rows.text(), span.start).filter(|it| it.1 == span.end)?;
                 has_point |= number.has_point;
                 kind.store(&number, place).ok()?;
             }
@@ -79,7 +79,7 @@ impl Batch {
     fn scan(&mut self, rows: &Rows<'_>, places: &[u32]) -> Option<bool> {
         match &mut self.scanner {
             Scanner::Words(words) => {
-                words.read(rows.text, rows.fields, places, &mut self.fractions)
+                words.read(rows.text(), rows.fields(), places, &mut self.fractions)
             }
             // SAFETY: this scanner is only made for a processor with the function's features.
             #[allow(unsafe_code)]
@@ -143,7 +143,7 @@ mod tests {
     fn read(field: &str) -> [f64; 2] {
         let text = format!("-1.2 -3.4 -5.6 -7 {field}");
         let fields = [[(text.len() - field.len()) as u16, text.len() as u16]];
-        let rows = Rows { text: text.as_bytes(), ahead: &[], fields: &fields, separator: None };
+        let rows = Rows::new(text.as_bytes(), &fields, &[], None).unwrap();
         [Batch::with(Scanner::Words(InWords::new())), Batch::new()].map(|mut batch| {
             batch.scan(&rows, &[0]).unwrap();
             batch.fractions.digits[0] / batch.fractions.divisors[0]
