@@ -21,17 +21,20 @@ import nanoprc
 # Of the diagonal.
 TOLERANCE = 1e-5
 AREA_TOLERANCE = 1e-3
+MESHES = ("--geometry", "mesh")
 
 
 def run(*words: str | Path) -> bytes | None:
-    done = subprocess.run([FACETRY, *words, "--geometry", "mesh"], capture_output=True, check=False)
+    done = subprocess.run([FACETRY, *words], capture_output=True, check=False)
     return done.stdout if done.returncode == 0 else None
 
 
-def verdict(source: Path, written: Path, expected: dict[str, float], *flags: str) -> str:
-    if run("convert", source, written, *flags) is None:
+def verdict(source: Path, folder: Path, *flags: str) -> str:
+    """Compares with a GLB made with the same flags, since they also rule how bodies are tessellated."""
+    glb, prc = folder / "expected.glb", folder / "written.prc"
+    if None in (run("convert", source, glb, *flags), run("convert", source, prc, *MESHES, *flags)):
         return "not written"
-    found = nanoprc.measure(written)
+    expected, found = nanoprc.expected_of(glb), nanoprc.measure(prc)
     if found is None:
         return "fails"
     if found["triangles"] != expected["triangles"]:
@@ -41,23 +44,21 @@ def verdict(source: Path, written: Path, expected: dict[str, float], *flags: str
 
 
 def compressing(source: Path) -> list[str]:
-    """The flags for highly compressed meshes, or none if the model has no triangles."""
-    info = json.loads(run("info", source, "--json") or "{}")
+    """The flags for highly compressed meshes, or none if the model stores no triangles."""
+    info = json.loads(run("info", source, "--json", *MESHES) or "{}")
     if not info.get("triangles"):
         return []
     return ["--tolerance", str(TOLERANCE * math.dist(*info["bbox"]))]
 
 
 def verdicts(source: Path, folder: Path) -> dict[str, str]:
-    glb, prc, flags = folder / "model.glb", folder / "model.prc", compressing(source)
+    glb, flags = folder / "model.glb", compressing(source)
     if not flags or run("convert", source, glb) is None:
         return {}
-    expected = nanoprc.expected_of(glb)
-    compressed = verdict(source, prc, expected, *flags)
+    compressed = verdict(source, folder, *flags)
     if compressed == "fails":
-        again = verdict(glb, prc, expected, *compressing(glb))
-        compressed = f"fails; with one face a mesh, {again}"
-    return {"plain": verdict(source, prc, expected), "highly compressed": compressed}
+        compressed = f"fails; with one face a mesh, {verdict(glb, folder, *compressing(glb))}"
+    return {"plain": verdict(source, folder), "highly compressed": compressed}
 
 
 def main() -> None:
